@@ -1,0 +1,1 @@
+"""Software reliability growth as a service."""

@@ -1,0 +1,34 @@
+"""What can go wrong, in the user's terms. Each message says what is wrong, where, and what to do."""
+
+
+class RelcastError(Exception):
+    """A refusal that the user can act on. `field` is the dotted path of the input at fault, when there is one."""
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        # Both go to the base class so that the error survives pickling on its way out of a pool process.
+        super().__init__(message, field)
+        self.message = message
+        self.field = field
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class InputError(RelcastError):
+    """The input is malformed, ambiguous or contradictory."""
+
+
+class NotFoundError(RelcastError):
+    """The named thing does not exist."""
+
+
+class ConflictError(RelcastError):
+    """The request is well formed, but clashes with what is stored."""
+
+
+class TooLargeError(RelcastError):
+    """The input has more bytes than a stated limit allows."""
+
+
+class BusyError(RelcastError):
+    """The service has no room for more work just now."""

@@ -1,0 +1,1 @@
+"""Bytes in, failure data or defects out."""

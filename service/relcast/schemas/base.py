@@ -1,0 +1,62 @@
+"""The rules that every request and response obeys, and the field types that many share."""
+
+import math
+from datetime import UTC, datetime
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+# Far beyond any real measurement, and small enough that squares and products of inputs stay finite.
+LARGEST_NUMBER = 1e15
+SMALLEST_SPAN = 1e-12
+
+
+class Request(BaseModel):
+    """Refuses unknown fields, NaN and infinity."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Response(BaseModel):
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
+
+
+def _finite_or_none(value: object) -> object:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _printable(text: str) -> str:
+    if any(character < " " or character == "\x7f" for character in text):
+        raise ValueError("Control characters are not allowed; remove them")
+    return text
+
+
+def _with_zone(moment: datetime) -> datetime:
+    if not 1900 <= moment.year <= 2999:
+        raise ValueError("The year must be between 1900 and 2999; write the date as 2026-01-31")
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+# In a response: a number, or null where the value is unbounded or undefined.
+Figure = Annotated[float | None, BeforeValidator(_finite_or_none)]
+
+# In a request. Strict, so that `true` and "3" are not taken for numbers.
+NonNegative = Annotated[float, Field(ge=0, le=LARGEST_NUMBER, strict=True)]
+Positive = Annotated[float, Field(ge=SMALLEST_SPAN, le=LARGEST_NUMBER, strict=True)]
+Share = Annotated[float, Field(gt=0, lt=1, strict=True)]
+Level = Annotated[float, Field(ge=0.01, le=0.999, strict=True)]
+Label = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
+Moment = Annotated[datetime, AfterValidator(_with_zone)]
+
+Severity = Literal["catastrophic", "critical", "marginal", "negligible"]
+Phase = Literal["testing", "operation"]
+SoftwareType = Literal["project", "product"]
+
+
+class Estimate(Response):
+    """A value with its interval. A null is unbounded or not supported by the data, and `reason` says which."""
+
+    estimate: Figure
+    lower: Figure = None
+    upper: Figure = None
+    reason: str | None = None
