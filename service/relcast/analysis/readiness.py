@@ -1,0 +1,254 @@
+"""The release verdict: the current data, through the recommended forecast, against the release's targets."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from relcast.analysis import words
+from relcast.analysis.failures import only_severities, to_failures
+from relcast.analysis.forecast import FEW_FAILURES, FEW_PERIODS, dated, failure_rate, settling_time
+from relcast.domain.calendar import Calendar
+from relcast.domain.data import FailureCounts, Failures
+from relcast.domain.forecast.gate import Ceiling, Condition, CountCeiling, chance_of_meeting, fall_needed
+from relcast.domain.forecast.outlook import Outlook, central, outlook_of
+from relcast.schemas.base import Estimate
+from relcast.schemas.data import FailureData
+from relcast.schemas.forecast import TimeEstimate
+from relcast.schemas.observation import Observation
+from relcast.schemas.readiness import Readiness, TargetName, TargetResult, Targets, Verdict
+
+LEVEL = 0.9
+# The rule of three: a test in which a release at its target would fail three times stays quiet by luck 5% of the time.
+TELLING_FAILURES = 3
+# Less than a working week of a calendar says more about the tests that were run first than about the release.
+SHORTEST_TEST = {"day": 5.0, "week": 5 / 7}
+# Under this probability even thin data shows that the targets are missed.
+CLEAR_MISS = 0.05
+
+HEADLINES: dict[Verdict, str] = {
+    "ready": "Ready",
+    "not_ready": "Not ready",
+    "insufficient_data": "Too little data to tell",
+}
+NO_TARGETS = (
+    "No targets are set. Set max_failure_rate, min_reliability with mission_time, or max_failures with within: "
+    'PATCH the release with a body such as {"targets": {"max_failure_rate": 0.5}}.'
+)
+NO_DATA = "The release has no observed time yet. Send its failure data, with the quiet periods too."
+NO_SEVERITIES = (
+    "The targets count chosen severities, but no failure has a severity. "
+    "Add severities to the data, or remove them from the targets."
+)
+
+
+@dataclass(frozen=True)
+class _Target:
+    name: TargetName
+    limit: float
+    condition: Condition
+    value: Estimate
+    demand: str
+    # The least observation that can show this target to be met.
+    shortest_test: float
+
+
+def assess_readiness(observation: Observation | None, targets: Targets | None) -> Readiness:
+    if targets is None or (targets.max_failure_rate, targets.min_reliability, targets.max_failures) == (None,) * 3:
+        return _nothing_to_judge(NO_TARGETS, observation, None)
+    if observation is None or observation.data.end == 0:
+        return _nothing_to_judge(NO_DATA, observation, targets)
+    whole, calendar = observation.data, observation.calendar
+    unlabelled = _without_severity(whole) if targets.severities else 0
+    if 0 < unlabelled == whole.failures:
+        return _nothing_to_judge(NO_SEVERITIES, observation, targets)
+
+    data = to_failures(only_severities(whole, targets.severities) if whole.failures else whole)
+    outlook = outlook_of(data)
+    checks = _checks(outlook, data, targets, calendar)
+    results = [_result(outlook, check, targets.confidence) for check in checks]
+    conditions = [check.condition for check in checks]
+    probability = chance_of_meeting(outlook, conditions)
+    shortest_test = _shortest_test(data, checks, calendar)
+    verdict = _verdict(probability, targets.confidence, data, shortest_test)
+    fall = fall_needed(outlook, conditions, targets.confidence) if probability < targets.confidence else 1.0
+    ready_at = _ready_at(outlook, data, fall, shortest_test, calendar)
+
+    reasons = [_reason(check, result) for check, result in zip(checks, results, strict=True)]
+    if probability < targets.confidence and all(result.met for result in results):
+        reasons.append("Each target is likely enough alone, but not all of them together.")
+    if verdict == "insufficient_data":
+        reasons.append(_what_is_missing(data, shortest_test, calendar))
+    if targets.severities:
+        reasons.append(f"Only {words.listed(list(dict.fromkeys(targets.severities)))} failures are counted.")
+    if unlabelled:
+        reasons.append(f"Left out for having no severity: {words.counted(unlabelled, 'failure')}.")
+    return Readiness(
+        verdict=verdict,
+        summary=_summary(verdict, probability, targets.confidence, ready_at, data, shortest_test, calendar),
+        probability=probability,
+        confidence=targets.confidence,
+        reasons=reasons,
+        targets=results,
+        ready_at=ready_at,
+        failures=data.failures,
+        observed_until=data.end,
+        observed_until_date=calendar.date(data.end),
+    )
+
+
+def _nothing_to_judge(reason: str, observation: Observation | None, targets: Targets | None) -> Readiness:
+    return Readiness(
+        verdict="insufficient_data",
+        summary=reason,
+        probability=None,
+        confidence=targets.confidence if targets else None,
+        reasons=[reason],
+        targets=[],
+        ready_at=TimeEstimate(estimate=None, reason=reason),
+        failures=observation.data.failures if observation else 0,
+        observed_until=observation.data.end if observation else 0,
+        observed_until_date=observation.calendar.date(observation.data.end) if observation else None,
+    )
+
+
+def _without_severity(data: FailureData) -> int:
+    return data.failures - (only_severities(data, list(data.severities)).failures if data.severities else 0)
+
+
+def _checks(outlook: Outlook, data: Failures, targets: Targets, calendar: Calendar) -> list[_Target]:
+    checks = []
+    if targets.max_failure_rate is not None:
+        checks.append(_rate_target(outlook, data, targets.max_failure_rate, calendar))
+    if targets.min_reliability is not None and targets.mission_time is not None:
+        checks.append(_reliability_target(outlook, data, targets.min_reliability, targets.mission_time, calendar))
+    if targets.max_failures is not None and targets.within is not None:
+        checks.append(_count_target(outlook, data, targets.max_failures, targets.within, calendar))
+    return checks
+
+
+def _rate_target(outlook: Outlook, data: Failures, limit: float, calendar: Calendar) -> _Target:
+    return _Target(
+        name="max_failure_rate",
+        limit=limit,
+        condition=Ceiling(outlook.rates_now, limit * data.end),
+        value=failure_rate(outlook, data, LEVEL),
+        demand=f"A failure rate of at most {words.number(limit)} per {calendar.singular}",
+        shortest_test=TELLING_FAILURES / limit,
+    )
+
+
+def _reliability_target(outlook: Outlook, data: Failures, limit: float, mission: float, calendar: Calendar) -> _Target:
+    (expected,) = outlook.expected(np.array([1 + mission / data.end]))
+    estimate, upper, lower = np.exp(-outlook.quantiles(expected, central(LEVEL))).tolist()
+    return _Target(
+        name="min_reliability",
+        limit=limit,
+        condition=Ceiling(expected, -math.log(limit)),
+        value=Estimate(estimate=estimate, lower=lower, upper=upper),
+        demand=f"A reliability of at least {limit:.12g} over {words.duration(mission, calendar)}",
+        shortest_test=mission * max(1, TELLING_FAILURES / -math.log(limit)),
+    )
+
+
+def _count_target(outlook: Outlook, data: Failures, limit: int, within: float, calendar: Calendar) -> _Target:
+    ages = np.array([1 + within / data.end])
+    ((estimate, lower, upper),) = outlook.new_failures(ages, central(LEVEL)).tolist()
+    allowed = f"At most {words.counted(limit, 'failure')}" if limit else "No failure"
+    return _Target(
+        name="max_failures",
+        limit=limit,
+        condition=CountCeiling(outlook.expected(ages)[0], limit, outlook.posterior.dispersion),
+        value=Estimate(estimate=estimate, lower=lower, upper=upper),
+        demand=f"{allowed} in the next {words.duration(within, calendar)}",
+        # The target is missed at one failure more than its limit. The forecast is measured up to twice the data.
+        shortest_test=within * max(0.5, TELLING_FAILURES / (limit + 1)),
+    )
+
+
+def _result(outlook: Outlook, check: _Target, confidence: float) -> TargetResult:
+    probability = chance_of_meeting(outlook, [check.condition])
+    return TargetResult(
+        target=check.name, limit=check.limit, value=check.value, probability=probability, met=probability >= confidence
+    )
+
+
+def _shortest_test(data: Failures, checks: list[_Target], calendar: Calendar) -> float:
+    """How long a test must have run for `ready`, however well it went."""
+    needs = [SHORTEST_TEST.get(calendar.singular.lower(), 0.0), *(check.shortest_test for check in checks)]
+    # A few periods hide whether their failures are rising. With no failure there is nothing to hide.
+    if isinstance(data, FailureCounts) and data.failures and len(data.counts) < FEW_PERIODS:
+        needs.append(data.end * FEW_PERIODS / len(data.counts))
+    return max(needs)
+
+
+def _verdict(probability: float, confidence: float, data: Failures, shortest_test: float) -> Verdict:
+    long_enough = data.end >= shortest_test
+    if probability >= confidence:
+        return "ready" if long_enough else "insufficient_data"
+    if data.failures and (probability < CLEAR_MISS or (long_enough and data.failures >= FEW_FAILURES)):
+        return "not_ready"
+    return "insufficient_data"
+
+
+def _ready_at(outlook: Outlook, data: Failures, fall: float, shortest_test: float, calendar: Calendar) -> TimeEstimate:
+    if fall == 1 and data.end >= shortest_test:
+        return dated([data.end] * 3, calendar)
+    if math.isinf(fall):
+        return dated([math.inf] * 3, calendar, "The failure rate is too far from the targets for a date to be given.")
+    if fall == 1 or data.failures == 0:
+        # With no failures the bound on the rate falls in proportion to the time observed.
+        earliest = max(shortest_test, data.end * fall)
+        reason = "This is the earliest that the test will have run long enough; more failures may put it off."
+        return dated([earliest, earliest, math.inf], calendar, reason)
+    (rate,) = outlook.quantiles(outlook.rates_now, np.array([0.5])) / data.end
+    time = settling_time(outlook, data.end, rate / fall, LEVEL, calendar)
+    times = [math.inf if end is None else max(end, shortest_test) for end in (time.estimate, time.lower, time.upper)]
+    return dated(times, calendar, time.reason)
+
+
+def _chance(probability: float) -> str:
+    """Rounded down, so that a probability just short of the confidence does not read as reaching it."""
+    if probability < 0.01:
+        return "under 1%"
+    return "over 99.9%" if probability > 0.999 else words.percent(math.floor(probability * 1000) / 1000)
+
+
+def _reason(check: _Target, result: TargetResult) -> str:
+    estimate, lower, upper = (
+        None if figure is None else words.number(figure)
+        for figure in (check.value.estimate, check.value.lower, check.value.upper)
+    )
+    forecast = (
+        f"about {estimate} ({words.percent(LEVEL)} interval: {lower} to {upper})" if estimate else f"under {upper}"
+    )
+    return f"{check.demand} has a probability of {_chance(result.probability)}; the forecast is {forecast}."
+
+
+def _what_is_missing(data: Failures, shortest_test: float, calendar: Calendar) -> str:
+    observed = words.duration(data.end, calendar)
+    if data.end < shortest_test:
+        return f"The data covers {observed}, and showing these targets takes {words.duration(shortest_test, calendar)}."
+    return f"With {words.counted(data.failures, 'failure')} in {observed}, the targets are neither shown nor ruled out."
+
+
+def _summary(
+    verdict: Verdict,
+    probability: float,
+    confidence: float,
+    ready_at: TimeEstimate,
+    data: Failures,
+    shortest_test: float,
+    calendar: Calendar,
+) -> str:
+    if verdict == "insufficient_data":
+        return f"{HEADLINES[verdict]}. {_what_is_missing(data, shortest_test, calendar)}"
+    sentence = (
+        f"{HEADLINES[verdict]}: the probability of meeting the targets is {_chance(probability)}, "
+        f"and {words.percent(confidence)} is required."
+    )
+    if verdict == "ready":
+        return sentence
+    if ready_at.estimate is None:
+        return f"{sentence} {ready_at.reason}"
+    return f"{sentence} Expect to be ready at about {words.moment(ready_at.estimate, calendar)}."
