@@ -1,0 +1,97 @@
+"""A request to fit one model, and the result."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from relcast.domain import criteria
+from relcast.domain.clocks import TIME
+from relcast.domain.clocks.fits import ClockFit
+from relcast.domain.clocks.readings import Window
+from relcast.domain.data import Array, Failures
+from relcast.domain.family import Curve
+from relcast.domain.fitting.objectives import Method
+from relcast.domain.fitting.solution import Solution
+from relcast.domain.growth import Model
+
+
+@dataclass(frozen=True)
+class Specification:
+    curve: Curve
+    clock: str = TIME
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    # When unlabelled three-tier testing moved from the first layer to the second, and to the third.
+    phase_ends: tuple[float, float] | None = None
+    # Faults carried in from an earlier release, below which the total may not fall.
+    least_total: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class LayerData:
+    name: str
+    failures: Failures
+    window: Window
+
+
+@dataclass(frozen=True, eq=False)
+class LayerFit:
+    """One layer of a three-tier fit. `total` and `rate` are NaN where undetermined; `reason` explains a missing model."""
+
+    name: str
+    window: Window
+    total: float
+    rate: float
+    model_index: int | None
+    data: Failures | None = None
+    solution: Solution | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    specification: Specification
+    method: Method
+    data: Failures
+    model: Model
+    # One for a single curve; one for each layer when the data labels its layers.
+    solutions: Sequence[Solution]
+    parameters: Mapping[str, float]
+    clock_parameters: Mapping[str, float]
+    # The fit of the clock in use first, then any that it was chosen from.
+    clock_fits: Sequence[ClockFit] = ()
+    layers: Sequence[LayerFit] = ()
+
+    @property
+    def at_boundary(self) -> bool:
+        return any(solution.at_boundary for solution in self.solutions)
+
+    @property
+    def identified(self) -> int:
+        return sum(solution.identified for solution in self.solutions)
+
+    @cached_property
+    def fitted(self) -> Array:
+        return self.model.mean(self.data.points)  # type: ignore[no-any-return]
+
+    @cached_property
+    def errors(self) -> criteria.Errors:
+        return criteria.errors(self.data.cumulative, self.fitted, self.identified)
+
+    @cached_property
+    def information(self) -> criteria.Information:
+        log_likelihood = criteria.log_likelihood(self.model, self.data)
+        return criteria.information(log_likelihood, self.identified, len(self.data.points))
+
+    @cached_property
+    def dispersion(self) -> float:
+        return criteria.dispersion(self.data, self.fitted, self.identified)
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Lower is better. Models too flexible for the data to have the criterion come last."""
+        if self.method == "mle":
+            first, fallback = self.information.aicc, self.information.aic
+        else:
+            first, fallback = self.errors.residual_variance, self.errors.sse
+        return (False, first) if math.isfinite(first) else (True, fallback if math.isfinite(fallback) else math.inf)

@@ -1,0 +1,177 @@
+"""What a fit minimises, with the amplitude profiled out.
+
+Write `m = a G`. Under maximum likelihood the best `a` is `N / G(T)` for N failures by time T, and what is left is
+
+    times:   -sum ln(G'(t_i) / G(T))            counts:   -sum y_i ln((G(t_i) - G(t_(i-1))) / G(T))
+
+Under least squares the best `a` is `sum(w y G) / sum(w G^2)`. Missing the best `ln a` by d costs `N (e^d - 1 - d)` in
+the first case and `a^2 sum(w G^2) (e^d - 1)^2` in the second, so a fixed `a` needs no second formula.
+
+Every objective scores many trial points at once, one to a row.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+
+from relcast.domain.data import Array, FailureCounts, Failures, FailureTimes
+from relcast.domain.family import Curve, Values
+
+Method: TypeAlias = Literal["mle", "lse", "wlse"]
+
+# Residuals below this share of the data's size are rounding, so an exact fit still has a scale to converge on.
+EXACT_FIT = 1e-7
+
+
+class Score(NamedTuple):
+    loss: Array
+    log_amplitude: Array
+    stiffness: Values
+
+
+class Objective(Protocol):
+    @property
+    def times(self) -> Array:
+        """Where the clock must be read. The last is the end of the data."""
+
+    @property
+    def needs_speed(self) -> bool:
+        """Whether the clock's speed at those times enters the loss."""
+
+    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Score: ...
+
+    def excess(self, miss: Values) -> Values:
+        """The loss, in units of stiffness, of missing the best log amplitude by `miss`."""
+
+    def unit(self, loss: float) -> float:
+        """The change in loss that is worth one unit of log-likelihood."""
+
+    def coarse(self, size: int) -> "Objective":
+        """A cheaper objective with about `size` points and nearly the same optimum."""
+
+
+class _Likelihood:
+    def excess(self, miss: Values) -> Values:
+        return np.expm1(miss) - miss
+
+    def unit(self, loss: float) -> float:
+        return 1.0
+
+
+class CountsLikelihood(_Likelihood):
+    """Reads the curve only at the edges of periods that have failures; the others enter through G(T)."""
+
+    needs_speed = False
+
+    def __init__(self, edges: Array, counts: Array) -> None:
+        self._edges, self._all_counts = edges, counts
+        busy = counts > 0
+        needed = np.append(busy, True)
+        needed[1:] |= busy
+        self.times: Array = edges[needed]
+        column = np.cumsum(needed) - 1
+        self._ends = column[1:][busy]
+        self._starts = self._ends - 1
+        self._counts = counts[busy]
+        self._failures = float(counts.sum())
+        self._log_failures = np.log(self._failures)
+
+    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Score:
+        log_share = curve.log_share(readings, *values)
+        after, at_end = log_share.take(self._ends, axis=1), log_share[:, -1]
+        gain = np.log(-np.expm1(log_share.take(self._starts, axis=1) - after))
+        gain += after
+        return Score(self._failures * at_end - gain @ self._counts, self._log_failures - at_end, self._failures)
+
+    def coarse(self, size: int) -> Objective:
+        if len(self.times) <= size:
+            return self
+        return _binned(self._edges, np.append(0, np.cumsum(self._all_counts)), size)
+
+
+class TimesLikelihood(_Likelihood):
+    needs_speed = True
+
+    def __init__(self, data: FailureTimes) -> None:
+        self.times: Array = np.append(data.times, data.end)
+        self._failures = float(data.failures)
+        self._log_failures = np.log(self._failures)
+
+    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Score:
+        at_end = curve.log_share(readings[:, -1:], *values)[:, 0]
+        log_rates = curve.log_rate(readings[:, :-1], *values).sum(axis=1)
+        return Score(self._failures * at_end - log_rates, self._log_failures - at_end, self._failures)
+
+    def coarse(self, size: int) -> Objective:
+        if len(self.times) <= size:
+            return self
+        edges = np.unique(np.append(0, self.times))
+        seen = np.searchsorted(self.times[:-1], edges, side="right")
+        seen[0] = 0
+        return _binned(edges, seen.astype(float), size)
+
+
+def _binned(edges: Array, cumulative: Array, size: int) -> CountsLikelihood:
+    """Bins that are narrow both in time and in failures, and narrowest at the ends, where the tails are decided."""
+    shares = (1 - np.cos(np.linspace(0, np.pi, size // 2 + 1))) / 2
+    by_failures = np.searchsorted(cumulative, shares * cumulative[-1])
+    by_time = np.searchsorted(edges, shares * edges[-1])
+    kept = np.unique(np.concatenate(([0, len(edges) - 1], by_failures, by_time)).clip(max=len(edges) - 1))
+    return CountsLikelihood(edges[kept], np.diff(cumulative[kept]))
+
+
+@dataclass(frozen=True, eq=False)
+class SquaredError:
+    """The weighted squared error of a cumulative series. A last point of weight 0 marks the end of the data."""
+
+    times: Array
+    observed: Array
+    weights: Array
+    needs_speed = False
+
+    @cached_property
+    def _weighted(self) -> Array:
+        return self.weights * self.observed
+
+    @cached_property
+    def _rounding(self) -> float:
+        return float(self._weighted @ self.observed) * EXACT_FIT**2
+
+    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Score:
+        log_share = curve.log_share(readings, *values)
+        at_end = log_share[:, -1:]
+        shape = np.exp(log_share - at_end)
+        size = (shape * shape) @ self.weights
+        height = (shape @ self._weighted) / size
+        residuals = self.observed - height[:, None] * shape
+        return Score((residuals * residuals) @ self.weights, np.log(height) - at_end[:, 0], height * height * size)
+
+    def excess(self, miss: Values) -> Values:
+        return np.expm1(miss) ** 2
+
+    def unit(self, loss: float) -> float:
+        return 2 * (loss + self._rounding) / len(self.times)
+
+    def coarse(self, size: int) -> Objective:
+        if len(self.times) <= size:
+            return self
+        kept = np.unique(np.linspace(0, len(self.times) - 1, size).round().astype(int))
+        starts = np.append(0, (kept[:-1] + kept[1:] + 1) // 2)
+        return SquaredError(self.times[kept], self.observed[kept], np.add.reduceat(self.weights, starts))
+
+
+def default_weights(data: Failures, method: Method) -> Array:
+    cumulative = data.cumulative
+    return 1 / np.maximum(cumulative, 1) if method == "wlse" else np.ones_like(cumulative)
+
+
+def objective_for(data: Failures, method: Method, weights: Array | None = None) -> Objective:
+    if method == "mle":
+        return CountsLikelihood(data.edges, data.counts) if isinstance(data, FailureCounts) else TimesLikelihood(data)
+    weights = default_weights(data, method) if weights is None else weights
+    if data.points[-1] == data.end:
+        return SquaredError(data.points, data.cumulative, weights)
+    return SquaredError(np.append(data.points, data.end), np.append(data.cumulative, 0), np.append(weights, 0))

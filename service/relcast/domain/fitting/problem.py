@@ -1,0 +1,126 @@
+"""One curve, one clock and one objective, as a function of a position in the search box."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, CurveClock
+from relcast.domain.data import Array
+from relcast.domain.family import Axis, Curve, Values
+from relcast.domain.fitting.objectives import Objective, Score
+from relcast.domain.growth import Growth, log_difference, log_share_at
+
+# Each is proportional to the amplitude, so holding any one of them settles the amplitude.
+Quantity: TypeAlias = Literal["amplitude", "total", "to_come"]
+
+# Elements scored in one call. Larger arrays fall out of the processor's cache and run slower.
+BATCH_ELEMENTS = 16_384
+
+
+class Anchor(NamedTuple):
+    quantity: Quantity
+    log_value: float
+
+
+class Trial(NamedTuple):
+    """The parameters and the clock's readings at some positions, one to a row."""
+
+    values: list[Values]
+    clock: Clock
+    readings: Values
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`clock` is a known clock, or a curve whose parameters are searched for together with the main curve's."""
+
+    curve: Curve
+    objective: Objective
+    clock: Clock | Curve = ELAPSED_TIME
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    anchor: Anchor | None = None
+
+    @cached_property
+    def _clock_axes(self) -> list[tuple[str, Axis]]:
+        return self.clock.free(self.fixed) if isinstance(self.clock, Curve) else []
+
+    @cached_property
+    def free(self) -> dict[str, Axis]:
+        return dict(self._clock_axes + self.curve.free(self.fixed))
+
+    @cached_property
+    def _known_readings(self) -> Values:
+        assert not isinstance(self.clock, Curve)
+        return self.clock.reading(self.objective.times)[None, :]
+
+    @cached_property
+    def _constraint(self) -> Values:
+        """The curve's constraint, where fixed values could break it."""
+        return self.curve.constraint[1] if self.curve.constraint and self.fixed else None
+
+    def coarse(self, size: int) -> "Problem":
+        objective = self.objective.coarse(size)
+        return self if objective is self.objective else replace(self, objective=objective)
+
+    def trial(self, positions: Array) -> Trial:
+        columns = positions.T[:, :, None]
+        if isinstance(self.clock, Curve):
+            times = self.objective.times
+            clock_values = self.clock.values(columns, times[-1], self.fixed)
+            clock: Clock = CurveClock(self.clock, clock_values, np.log(self.fixed.get(self.clock.amplitude, 1)))
+            readings = clock.reading(times[None, :])
+            span = readings[:, -1:]
+        else:
+            clock, readings = self.clock, self._known_readings
+            span = readings.item(-1)
+        return Trial(self.curve.values(columns[len(self._clock_axes) :], span, self.fixed), clock, readings)
+
+    def score(self, trial: Trial) -> Score:
+        score = self.objective.score(self.curve, trial.readings, trial.values)
+        if self._clock_axes and self.objective.needs_speed:
+            score.loss[:] -= trial.clock.log_speed(self.objective.times[None, :-1]).sum(axis=1)
+        if self._constraint:
+            score.loss[:] = np.where(np.ravel(self._constraint(*trial.values)), score.loss, np.inf)
+        return score
+
+    def log_per_amplitude(self, trial: Trial, quantity: Quantity) -> Values:
+        if quantity == "amplitude":
+            return 0.0
+        if quantity == "total":
+            return np.ravel(self.curve.log_total(*trial.values))
+        found = self.curve.log_share(trial.readings[:, -1:], *trial.values)
+        return np.ravel(log_difference(found, log_share_at(self.curve, trial.clock.limit, trial.values)))
+
+    def loss(self, positions: Array) -> Array:
+        rows = max(1, BATCH_ELEMENTS // len(self.objective.times))
+        if len(positions) > rows:
+            return np.concatenate([self.loss(positions[row : row + rows]) for row in range(0, len(positions), rows)])
+        trial = self.trial(positions)
+        score = self.score(trial)
+        if self.anchor is None:
+            return score.loss
+        miss = self.anchored(trial, self.anchor) - score.log_amplitude
+        return score.loss + score.stiffness * self.objective.excess(miss)  # type: ignore[no-any-return]
+
+    def anchored(self, trial: Trial, anchor: Anchor) -> Values:
+        return anchor.log_value - self.log_per_amplitude(trial, anchor.quantity)
+
+    def growth(self, position: list[float]) -> Growth:
+        trial = self.trial(np.array([position]))
+        log_amplitude = self.score(trial).log_amplitude if self.anchor is None else self.anchored(trial, self.anchor)
+        clock = trial.clock
+        if isinstance(self.clock, Curve):
+            assert isinstance(clock, CurveClock)
+            clock = replace(clock, values=[value.flat[0] for value in clock.values])
+        return Growth(self.curve, [value.flat[0] for value in trial.values], np.ravel(log_amplitude)[0], clock)
+
+    @property
+    def parameter_count(self) -> int:
+        return len(self.free) + (self.anchor is None)
+
+
+def amplitude_anchor(curve: Curve, fixed: Mapping[str, float]) -> Anchor | None:
+    return Anchor("amplitude", float(np.log(fixed[curve.amplitude]))) if curve.amplitude in fixed else None

@@ -1,0 +1,151 @@
+"""Profile-likelihood intervals for the total and for the faults still to come.
+
+Holding the quantity at q settles the amplitude, so the profile P(q) is an ordinary search over the shape. Its slope
+comes free: `dP / d ln q = N (e^d - 1)`, where d is the amplitude's miss. The signed root `sqrt(2 (P - P_best))` is
+nearly straight in `ln q`, so Newton's method finds each end in two or three searches.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from relcast.domain.data import Array
+from relcast.domain.fitting.newton import Vector
+from relcast.domain.fitting.problem import Anchor, Quantity
+from relcast.domain.fitting.search import MOST_ITERATIONS, POLISH_DATA_SIZE, grid, newton, polish, polish_holding
+from relcast.domain.fitting.solution import MOST_EXTRAPOLATION, NEAR_EDGE, Solution
+from relcast.domain.growth import quietly
+
+# In units of log-likelihood, and of the signed root. The last Newton step squares the latter error.
+SEARCH_TOLERANCE = 1e-4
+ROOT_TOLERANCE = 0.03
+MOST_STEPS = 40
+LONGEST_FIRST_STRIDE = 1.0
+# Fewer faults than this are none.
+LOG_NO_FAULTS = math.log(1e-3)
+
+
+class Profile:
+    """Both quantities' intervals for one maximum-likelihood solution. An unbounded upper end is infinite."""
+
+    @quietly
+    def __init__(self, solution: Solution, level: float) -> None:
+        self._growth = solution.growth
+        self._problem, self._best = solution.problem, solution.minimum
+        if len(self._problem.objective.times) > 4 * POLISH_DATA_SIZE:
+            self._problem = self._problem.coarse(2 * POLISH_DATA_SIZE)
+            self._best = polish(self._problem, self._best.position)
+        self._critical = float(special.ndtri((1 + level) / 2))
+        self._failures = float(solution.growth.mean(self._problem.objective.times[-1]))
+        self._log_most = math.log(MOST_EXTRAPOLATION * self._failures)
+        self._limits = self._limits_within_reach()
+        self._starts = np.array([self._best.position, *self._limits, *self._plausible_grid()])
+
+    @quietly
+    def interval(self, quantity: Quantity) -> tuple[float, float]:
+        if self._problem.anchor is not None:
+            return self._end_with_fixed_amplitude(quantity, -1), self._end_with_fixed_amplitude(quantity, 1)
+        estimate = float(self._log_quantity(self._starts[:1], quantity)[0])
+        reach = self._log_quantity(self._starts[: 1 + len(self._limits)], quantity)
+        unbounded = self._growth.boundless or not np.all(reach < self._log_most)
+        lower = 0.0 if estimate < LOG_NO_FAULTS else self._end(quantity, min(estimate, self._log_most), -1)
+        # A lower end this far out says only that the curve does not suit the data.
+        if lower > MOST_EXTRAPOLATION / 10 * self._failures:
+            lower = math.nan
+        return lower, math.inf if unbounded else self._end(quantity, max(estimate, LOG_NO_FAULTS), 1)
+
+    def _log_quantity(self, positions: Array, quantity: Quantity) -> Array:
+        trial = self._problem.trial(positions)
+        anchor = self._problem.anchor
+        log_amplitude = self._problem.score(trial).log_amplitude if anchor is None else self._problem.anchored(trial, anchor)
+        return np.broadcast_to(log_amplitude + self._problem.log_per_amplitude(trial, quantity), len(positions))
+
+    def _plausible_grid(self) -> Array:
+        points = grid(self._problem)
+        return points[np.argsort(self._problem.coarse(48).loss(points))[:8]] if points.size else points
+
+    def _limits_within_reach(self) -> list[Vector]:
+        """The best point on each limit of the family that the likelihood does not rule out."""
+        found = []
+        for index, axis in enumerate(self._problem.free.values()):
+            for edge in [axis.low] * (0 < axis.low < NEAR_EDGE) + [axis.high] * (0 < 1 - axis.high < NEAR_EDGE):
+                position, loss = polish_holding(self._problem, self._best.position, index, edge, SEARCH_TOLERANCE)
+                if loss - self._best.loss < self._critical**2 / 2:
+                    found.append(position)
+        return found
+
+    def _end(self, quantity: Quantity, estimate: float, side: int) -> float:
+        starts = self._starts
+
+        def root_and_slope(log_value: float) -> tuple[float, float]:
+            nonlocal starts
+            held = replace(self._problem, anchor=Anchor(quantity, log_value))
+            start = starts[np.argsort(held.loss(starts))[0]] if len(starts) > 1 else starts[0]
+            best = polish(held, start.tolist(), SEARCH_TOLERANCE)
+            here = np.array([best.position])
+            starts = np.vstack([starts, here])
+            root = math.sqrt(2 * max(best.loss - self._best.loss, 1e-12))
+            miss = log_value - self._log_quantity(here, quantity)[0]
+            return root, float(self._failures * np.expm1(miss) / root)
+
+        stride = min(self._critical / math.sqrt(self._failures) * (1 if quantity == "total" else 3), 0.8)
+        first = math.log(2 * self._failures) if estimate >= self._log_most else estimate + side * stride
+        last = self._log_most if side > 0 else LOG_NO_FAULTS
+        end = _crossing(root_and_slope, self._critical, estimate, first, last)
+        return math.exp(end) if end != last else math.inf if side > 0 else 0.0
+
+    def _end_with_fixed_amplitude(self, quantity: Quantity, side: int) -> float:
+        """With no amplitude to give way, pull the quantity with a growing force until the fit has lost enough."""
+        position, reached = self._best.position, float(self._log_quantity(self._starts[:1], quantity)[0])
+        if not position:
+            return math.exp(reached)
+
+        def root_and_slope(log_force: float) -> tuple[float, float]:
+            nonlocal position, reached
+
+            def pulled(points: Array) -> Array:
+                pull = np.clip(self._log_quantity(points, quantity), LOG_NO_FAULTS - 1, self._log_most + 1)
+                return self._problem.loss(points) - side * math.exp(log_force) * pull
+
+            position = newton(self._problem, pulled).descend(position, SEARCH_TOLERANCE**2, MOST_ITERATIONS).position
+            reached = float(self._log_quantity(np.array([position]), quantity)[0])
+            root = math.sqrt(2 * max(self._problem.loss(np.array([position]))[0] - self._best.loss, 1e-12))
+            return root, root
+
+        _crossing(root_and_slope, self._critical, -10, 0, 15, ROOT_TOLERANCE**2)
+        return math.inf if reached >= self._log_most else math.exp(reached) if reached > LOG_NO_FAULTS else 0.0
+
+
+def _crossing(
+    function: Callable[[float], tuple[float, float]],
+    level: float,
+    inside: float,
+    first: float,
+    last: float,
+    tolerance: float = ROOT_TOLERANCE,
+) -> float:
+    """Where a function that rises from `inside` towards `last` reaches the level; `last` if it never does."""
+    side, outside, point, stride = math.copysign(1, last - inside), None, first, LONGEST_FIRST_STRIDE
+    for _ in range(MOST_STEPS):
+        point = min(point, last) if side > 0 else max(point, last)
+        value, slope = function(point)
+        aim = point + (level - value) / slope if slope * side > 0 and math.isfinite(value) else math.nan
+        if abs(value - level) < tolerance and abs(aim - point) < tolerance:
+            return aim
+        if value < level:
+            if point == last:
+                return last
+            inside = point
+        else:
+            outside = point
+        if outside is None:
+            point = aim if abs(aim - point) < stride else point + side * stride
+            stride *= 1.5
+        elif abs(outside - inside) < tolerance**2:
+            return outside
+        else:
+            point = aim if (aim - inside) * (outside - aim) > 0 else (inside + outside) / 2
+    return point

@@ -1,0 +1,1 @@
+"""When to release: cost against reliability, under constraints."""

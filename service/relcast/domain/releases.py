@@ -1,0 +1,53 @@
+"""Successive releases: each runs on its own clock, and holds its new faults plus those carried in.
+
+    A_n = new_n + carried_n,    new_n >= 0
+
+Rule `previous` carries on only the unfound part of the last release's new faults; rule `all` carries all that it left.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+from relcast.domain.estimation import Estimator
+from relcast.domain.fit import Fit, Specification
+from relcast.domain.fitting.solution import UnfittableError
+
+CarryOver: TypeAlias = Literal["previous", "all"]
+
+
+@dataclass(frozen=True)
+class Link:
+    """NaN is unknown and infinity unbounded. Without a fit, `refusal` says why."""
+
+    carried_in: float
+    new_faults: float
+    left_over: float
+    carried_out: float
+    fit: Fit | None = None
+    refusal: str | None = None
+
+
+def chain(releases: Sequence[Estimator | None], specification: Specification, rule: CarryOver) -> Iterator[Link]:
+    carried = 0.0
+    for estimator in releases:
+        link = _link(estimator, specification, rule, carried)
+        carried = link.carried_out
+        yield link
+
+
+def _link(estimator: Estimator | None, specification: Specification, rule: CarryOver, carried: float) -> Link:
+    known = carried if math.isfinite(carried) else 0.0
+    try:
+        if estimator is None:
+            raise UnfittableError("It has no testing data.")
+        fit = estimator.fit(replace(specification, least_total=known))
+    except UnfittableError as refusal:
+        # Nothing is known to have been removed, so what came in goes on.
+        return Link(carried, math.nan, math.nan, carried, refusal=str(refusal))
+    total = fit.model.total
+    if math.isinf(total):
+        return Link(carried, math.inf, math.inf, math.inf, fit)
+    new, left = max(total - known, 0), max(total - float(fit.model.mean(fit.data.end)), 0)
+    return Link(carried, new, left, left if rule == "all" else new * left / total, fit)

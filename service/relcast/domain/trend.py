@@ -1,0 +1,73 @@
+"""The Laplace trend test.
+
+At a constant failure rate the failures fall evenly over the observed time, so their mean time is half of it. The factor is
+the distance from that in standard errors: negative when failures come early, which is growth. For counts each failure
+stands at its period's middle and the variance is that of the middles, which is the score test for any period lengths.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from relcast.domain.data import Array, FailureCounts, Failures, FailureTimes
+from relcast.domain.growth import quietly
+
+Verdict: TypeAlias = Literal["growth", "no_trend", "decline", "insufficient_data"]
+
+SIGNIFICANCE = 0.05
+# With fewer, the normal approximation is poor and no outcome could be significant.
+LEAST_FAILURES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """`running` is the factor as it stood at each of `times`; NaN where it was not yet defined."""
+
+    factor: float
+    times: Array
+    running: Array
+
+    @property
+    def p_value(self) -> float:
+        return math.erfc(abs(self.factor) / math.sqrt(2))
+
+    @property
+    def verdict(self) -> Verdict:
+        if math.isnan(self.factor):
+            return "insufficient_data"
+        return "no_trend" if self.p_value >= SIGNIFICANCE else "growth" if self.factor < 0 else "decline"
+
+
+@quietly
+def laplace(data: Failures) -> Trend:
+    times, running = _of_counts(data) if isinstance(data, FailureCounts) else _of_times(data)
+    running = np.where(np.isfinite(running), running, np.nan)
+    return Trend(float(running[-1]) if data.failures >= LEAST_FAILURES else math.nan, times, running)
+
+
+def later_half(data: Failures) -> Failures:
+    """An S-shaped history hides its growth from a test on the whole."""
+    if isinstance(data, FailureCounts):
+        first = len(data.counts) // 2
+        return FailureCounts(data.period_ends[first:] - data.edges[first], data.counts[first:])
+    return FailureTimes(data.times[data.times > data.end / 2] - data.end / 2, data.end / 2)
+
+
+def _of_counts(data: FailureCounts) -> tuple[Array, Array]:
+    ends = data.period_ends / data.end
+    lengths = np.diff(ends, prepend=0)
+    failures, middles = data.cumulative, ends - lengths / 2
+    variance = (ends**2 - np.cumsum(lengths**3) / ends) / 12
+    variance[:1] = np.nan
+    return data.period_ends, (np.cumsum(data.counts * middles) - failures * ends / 2) / np.sqrt(failures * variance)
+
+
+def _of_times(data: FailureTimes) -> tuple[Array, Array]:
+    """When observation stops at a failure, that failure is the end of the span and not a sample within it."""
+    quiet_end = not data.failures or data.end > data.times[-1]
+    ends = np.append(data.times, data.end) if quiet_end else data.times
+    before = np.arange(len(ends))
+    mean_share = np.append(0, np.cumsum(ends[:-1])) / before / ends
+    return ends, (mean_share - 0.5) * np.sqrt(12 * before)
