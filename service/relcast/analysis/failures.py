@@ -25,7 +25,8 @@ def only_severities(data: FailureData, severities: Sequence[Severity] | None) ->
         return data
     if data.severities is None:
         raise InputError(
-            "severities were chosen, but the data is not split by severity; add data.severities or leave the choice out.",
+            "severities were chosen, but the data is not split by severity; add data.severities or leave the "
+            "choice out.",
             "severities",
         )
     # Layers without severities of their own cannot be narrowed, and would disagree with the narrowed whole.

@@ -28,7 +28,9 @@ class Calendar:
         return self.singular if self.singular.endswith("s") else f"{self.singular}s"
 
     def date(self, elapsed: float | None) -> datetime | None:
-        """The moment `elapsed` units after the start; None without a start, for units such as CPU hours, or past 9999."""
+        """The moment `elapsed` units after the start; None without a start, for units such as CPU
+        hours, or past 9999.
+        """
         unit = self.singular.lower()
         if self.start is None or elapsed is None or not math.isfinite(elapsed):
             return None

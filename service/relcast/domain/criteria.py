@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from relcast.domain.data import Array, FailureCounts, Failures
-from relcast.domain.growth import Model, quietly
+from relcast.domain.family import quietly
+from relcast.domain.growth import Model
 
 # Pearson's statistic is erratic in cells that expect fewer failures than this.
 LEAST_EXPECTED_IN_CELL = 5
@@ -89,7 +90,9 @@ def log_likelihood(model: Model, data: Failures, since: float = 0.0) -> float:
 
 @quietly
 def dispersion(data: Failures, fitted: Array, parameters: int) -> float:
-    """Pearson's statistic per degree of freedom, on cells of about equal expected failures. Near 1 for a Poisson process."""
+    """Pearson's statistic per degree of freedom, on cells of about equal expected failures. Near 1 for a Poisson
+    process.
+    """
     cells = min(int(data.failures / LEAST_EXPECTED_IN_CELL), MOST_CELLS)
     if cells <= parameters:
         return math.nan

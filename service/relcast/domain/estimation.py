@@ -14,13 +14,12 @@ from relcast.domain.clocks.fits import ClockFit, fit_clock
 from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, CurveClock, recorded
 from relcast.domain.curves.three_tier import THREE_TIER
 from relcast.domain.data import Array, FailureCounts, Failures
-from relcast.domain.family import Curve
+from relcast.domain.family import Curve, quietly
 from relcast.domain.fit import Fit, LayerData, Specification
 from relcast.domain.fitting.objectives import Method, Objective, objective_for
 from relcast.domain.fitting.problem import Anchor, Problem, amplitude_anchor
 from relcast.domain.fitting.solution import UnfittableError
 from relcast.domain.fitting.support import check_has_failures, solve_supported
-from relcast.domain.growth import quietly
 
 
 @dataclass(frozen=True, eq=False)

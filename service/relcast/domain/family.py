@@ -2,14 +2,15 @@
 
 The best fit is often a limit of the family (a line, a power law, a logarithm) at which some parameter is infinite.
 Each parameter is therefore searched along an axis on which such a limit lies at a finite edge, and on which the data's
-span is 1. Newton's method then lands on a limit as fast as on any other optimum, and no result depends on the time unit.
+span is 1. Newton's method then lands on a limit as fast as on any other optimum, and no result depends on the time
+unit.
 
 An axis may use the parameters listed before its own. That keeps the axes nearly independent, and fixing a parameter
 just drops its axis.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -20,6 +21,10 @@ from relcast.domain.data import Array
 # Formulas take and give floats or arrays that broadcast: one row for each trial point, one column for each time.
 Values: TypeAlias = Any
 Formula: TypeAlias = Callable[..., Values]
+
+# Zero, infinity and NaN are ordinary values here: a limit of a family, a clock that has stopped, effort not yet
+# planned.
+quietly = np.errstate(all="ignore")
 
 # How near an axis comes to a limit at which its formula would be 0/0. The likelihood there is the limit's to 7 digits.
 NEAR_ZERO = 1e-7
@@ -118,7 +123,7 @@ class Curve:
     def free(self, fixed: Mapping[str, float]) -> list[tuple[str, Axis]]:
         return [(each.name, each.axis) for each in self.parameters if each.axis and each.name not in fixed]
 
-    def values(self, position: Sequence[Values], span: Values, fixed: Mapping[str, float]) -> list[Values]:
+    def values(self, position: Iterable[Values], span: Values, fixed: Mapping[str, float]) -> list[Values]:
         """The parameters at a position on the free axes."""
         values: list[Values] = []
         coordinates = iter(position)

@@ -36,7 +36,9 @@ class LayerData:
 
 @dataclass(frozen=True, eq=False)
 class LayerFit:
-    """One layer of a three-tier fit. `total` and `rate` are NaN where undetermined; `reason` explains a missing model."""
+    """One layer of a three-tier fit. `total` and `rate` are NaN where undetermined; `reason`
+    explains a missing model.
+    """
 
     name: str
     window: Window

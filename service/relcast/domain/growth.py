@@ -9,10 +9,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, Window, WindowClock
-from relcast.domain.family import Curve, Values, log_found
-
-# Zero, infinity and NaN are ordinary values here: a limit of a family, a clock that has stopped, effort not yet planned.
-quietly = np.errstate(all="ignore")
+from relcast.domain.family import Curve, Values, log_found, quietly
 
 
 class Model(Protocol):

@@ -35,7 +35,9 @@ def fit_labelled(
         try:
             solution = _solve_layer(layer, method, known, fixed)
         except UnfittableError as refusal:
-            fits.append(LayerFit(layer.name, layer.window, math.nan, math.nan, None, layer.failures, None, str(refusal)))
+            fits.append(
+                LayerFit(layer.name, layer.window, math.nan, math.nan, None, layer.failures, None, str(refusal))
+            )
             continue
         total, rate = solution.parameters().values()
         fits.append(LayerFit(layer.name, layer.window, total, rate, len(parts), layer.failures, solution))
@@ -89,7 +91,9 @@ def fit_unlabelled(
 
 def _layer(system: Growth, index: int) -> Growth:
     b3, b2, b1, share2, share1 = system.values
-    return Growth(GOEL_OKUMOTO, [(b1, b2, b3)[index]], system.log_amplitude + np.log(layer_shares(share1, share2)[index]))
+    return Growth(
+        GOEL_OKUMOTO, [(b1, b2, b3)[index]], system.log_amplitude + np.log(layer_shares(share1, share2)[index])
+    )
 
 
 def _known(clock: Clock | Curve, what: str) -> Clock:

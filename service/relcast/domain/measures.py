@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcast.domain.data import Array
-from relcast.domain.growth import Model, between, intensity, quietly
+from relcast.domain.family import quietly
+from relcast.domain.growth import Model, between, intensity
 from relcast.domain.scanning import Condition, holds_from, time_grid
 
 
@@ -66,4 +67,6 @@ def unreached(model: Model, time: float) -> float:
     """Faults that a bounded effort or usage never brings to light. NaN when the total is unbounded."""
     if math.isinf(model.clock.limit):
         return 0.0
-    return max(model.total - float(model.mean(time) + model.to_come(time)), 0) if math.isfinite(model.total) else math.nan
+    return (
+        max(model.total - float(model.mean(time) + model.to_come(time)), 0) if math.isfinite(model.total) else math.nan
+    )

@@ -17,7 +17,9 @@ def simulate(model: Model, like: Failures, random: np.random.Generator, dispersi
         means = between(model, like.edges[:-1], like.period_ends)
         if dispersion > 1:
             means = random.gamma(means / (dispersion - 1), dispersion - 1)
-        return replace(like, counts=random.poisson(means).astype(float))
+        return replace(like, counts=np.asarray(random.poisson(means), dtype=float))
     times = like.end * np.union1d(np.linspace(0, 1, INVERSION_POINTS), np.geomspace(1e-12, 1, INVERSION_POINTS))
     means = model.mean(times)
-    return FailureTimes(np.interp(np.sort(random.uniform(0, means[-1], random.poisson(means[-1]))), means, times), like.end)
+    return FailureTimes(
+        np.interp(np.sort(random.uniform(0, means[-1], random.poisson(means[-1]))), means, times), like.end
+    )

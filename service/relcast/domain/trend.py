@@ -1,8 +1,9 @@
 """The Laplace trend test.
 
-At a constant failure rate the failures fall evenly over the observed time, so their mean time is half of it. The factor is
-the distance from that in standard errors: negative when failures come early, which is growth. For counts each failure
-stands at its period's middle and the variance is that of the middles, which is the score test for any period lengths.
+At a constant failure rate the failures fall evenly over the observed time, so their mean time is half of it. The factor
+is the distance from that in standard errors: negative when failures come early, which is growth. For counts each
+failure stands at its period's middle and the variance is that of the middles, which is the score test for any period
+lengths.
 """
 
 import math
@@ -12,7 +13,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from relcast.domain.data import Array, FailureCounts, Failures, FailureTimes
-from relcast.domain.growth import quietly
+from relcast.domain.family import quietly
 
 Verdict: TypeAlias = Literal["growth", "no_trend", "decline", "insufficient_data"]
 

@@ -12,9 +12,10 @@ from relcast.domain import criteria
 from relcast.domain.clocks import OBSERVED_EFFORT
 from relcast.domain.data import Array, FailureTimes
 from relcast.domain.estimation import Estimator
+from relcast.domain.family import quietly
 from relcast.domain.fit import Fit
 from relcast.domain.fitting.solution import UnfittableError
-from relcast.domain.growth import Model, between, quietly
+from relcast.domain.growth import Model, between
 
 # Shares of the observations. Every model is scored from the same point on, so that the scores compare.
 CUTS = np.linspace(0.2, 1, 17)

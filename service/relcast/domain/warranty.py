@@ -7,7 +7,8 @@ from scipy import special
 
 from relcast.domain.clocks.readings import Clock
 from relcast.domain.curves.exponential import GOEL_OKUMOTO
-from relcast.domain.growth import Growth, Model, between, quietly
+from relcast.domain.family import quietly
+from relcast.domain.growth import Growth, Model, between
 from relcast.domain.measures import first_lasting
 from relcast.domain.scanning import time_grid
 

@@ -212,7 +212,8 @@ def _check_parts_of_counts(parts: list[list[int]], whole: list[int], place: str)
     for index, total in enumerate(_sum_by_period(parts, len(whole), place)):
         if total > whole[index]:
             raise ValueError(
-                f"{place} add up to {total} failures at counts[{index}], which has only {whole[index]}; correct one of them"
+                f"{place} add up to {total} failures at counts[{index}], which has only {whole[index]}; "
+                "correct one of them"
             )
 
 

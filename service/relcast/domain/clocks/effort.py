@@ -125,11 +125,19 @@ EFFORT_CURVES = (
     _weibull_family("rayleigh_effort", "Rayleigh effort", "W = N (1 - exp(-c t^2))", 2),
     _weibull_family("weibull_effort", "Weibull effort", "W = N (1 - exp(-c t^k))", None),
     _weibull_family(
-        "generalized_exponential_effort", "Generalized exponential effort", "W = N (1 - exp(-c t))^theta", 1, _OUTER_EXPONENT
+        "generalized_exponential_effort",
+        "Generalized exponential effort",
+        "W = N (1 - exp(-c t))^theta",
+        1,
+        _OUTER_EXPONENT,
     ),
     _weibull_family("burr_x_effort", "Burr X effort", "W = N (1 - exp(-c t^2))^theta", 2, _OUTER_EXPONENT),
     _weibull_family(
-        "exponentiated_weibull_effort", "Exponentiated Weibull effort", "W = N (1 - exp(-c t^k))^theta", None, _OUTER_EXPONENT
+        "exponentiated_weibull_effort",
+        "Exponentiated Weibull effort",
+        "W = N (1 - exp(-c t^k))^theta",
+        None,
+        _OUTER_EXPONENT,
     ),
     _weibull_family(
         "modified_weibull_effort", "Modified Weibull effort", "W = N (1 - exp(-c t^k exp(delta t)))", None, _GROWTH

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from relcast.domain.data import Array
-from relcast.domain.family import Curve, Values, log_found
+from relcast.domain.family import Curve, Values, log_found, quietly
 
 
 class Clock(Protocol):
@@ -45,6 +45,7 @@ class CurveClock:
     log_amplitude: float = 0.0
     runs_on: bool = False
 
+    @quietly
     def reading(self, time: Values) -> Values:
         return self._since_start(self.curve.log_share(time, *self.values))
 
@@ -55,6 +56,7 @@ class CurveClock:
     def limit(self) -> Values:
         return math.inf if self.runs_on else self._since_start(self.curve.log_total(*self.values))
 
+    @quietly
     def _since_start(self, log_share: Values) -> Values:
         gain = log_share - self.curve.log_share(np.float64(0), *self.values)
         return np.where(log_share == -np.inf, 0.0, np.exp(self.log_amplitude + log_share + log_found(gain)))

@@ -78,7 +78,9 @@ BASS_USAGE = Curve(
             NON_NEGATIVE,
         ),
         Parameter(
-            "r", "Coefficient of innovation", Axis(_innovation, NEAR_ZERO, math.log(1e6), (0.02, 0.2, 0.5, 0.8, 1.5), EXPONENTIAL)
+            "r",
+            "Coefficient of innovation",
+            Axis(_innovation, NEAR_ZERO, math.log(1e6), (0.02, 0.2, 0.5, 0.8, 1.5), EXPONENTIAL),
         ),
     ),
     log_share=lambda t, s, r: logistic_log_share(t, r + s, s / r),

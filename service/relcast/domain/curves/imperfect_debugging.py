@@ -32,7 +32,11 @@ _RATE_AXIS = replace(
     starts=log1p_of(0.05, 0.5, 1.2, 2.5, 5, 10, 25, 100, 500),
     at_high="an exponential curve that starts after a delay",
 )
-_INFLECTION_AXIS = replace(INFLECTION_AXIS, value=lambda position, span, p, b: inflection_at(position, b * p * span), starts=(0.01, *INFLECTION_AXIS.starts))
+_INFLECTION_AXIS = replace(
+    INFLECTION_AXIS,
+    value=lambda position, span, p, b: inflection_at(position, b * p * span),
+    starts=(0.01, *INFLECTION_AXIS.starts),
+)
 _GENERATION_AXIS = Axis(
     lambda position, *_: position, 0, 1 - NEAR_ZERO, (0, 0.6, 0.95, 0.995), None, "one new fault for every fault fixed"
 )

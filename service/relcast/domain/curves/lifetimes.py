@@ -37,7 +37,9 @@ def _scale(position: Values, span: Values, shape: Values) -> Values:
     return span * np.exp(-(reach + log_found(reach)) / shape)
 
 
-SCALE = Parameter("scale", "Typical time to detection", Axis(_scale, NEAR_ZERO, 30, (0.02, 0.15, 0.35, 0.6, 1, 1.7, 3), POWER_LAW))
+SCALE = Parameter(
+    "scale", "Typical time to detection", Axis(_scale, NEAR_ZERO, 30, (0.02, 0.15, 0.35, 0.6, 1, 1.7, 3), POWER_LAW)
+)
 
 
 def _weibull_log_rate(x: Values, shape: Values, scale: Values) -> Values:

@@ -13,11 +13,11 @@ import numpy as np
 from scipy import special
 
 from relcast.domain.data import Array
+from relcast.domain.family import quietly
 from relcast.domain.fitting.newton import Vector
 from relcast.domain.fitting.problem import Anchor, Quantity
 from relcast.domain.fitting.search import MOST_ITERATIONS, POLISH_DATA_SIZE, grid, newton, polish, polish_holding
 from relcast.domain.fitting.solution import MOST_EXTRAPOLATION, NEAR_EDGE, Solution
-from relcast.domain.growth import quietly
 
 # In units of log-likelihood, and of the signed root. The last Newton step squares the latter error.
 SEARCH_TOLERANCE = 1e-4
@@ -60,7 +60,9 @@ class Profile:
     def _log_quantity(self, positions: Array, quantity: Quantity) -> Array:
         trial = self._problem.trial(positions)
         anchor = self._problem.anchor
-        log_amplitude = self._problem.score(trial).log_amplitude if anchor is None else self._problem.anchored(trial, anchor)
+        log_amplitude = (
+            self._problem.score(trial).log_amplitude if anchor is None else self._problem.anchored(trial, anchor)
+        )
         return np.broadcast_to(log_amplitude + self._problem.log_per_amplitude(trial, quantity), len(positions))
 
     def _plausible_grid(self) -> Array:

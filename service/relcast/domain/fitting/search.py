@@ -45,7 +45,9 @@ def newton(problem: Problem, loss: Callable[[Array], Array] | None = None) -> Ne
 
 def polish(problem: Problem, start: Vector, tolerance: float = TOLERANCE) -> Minimum:
     if not problem.free:
-        return Minimum([], float(np.nan_to_num(problem.loss(np.empty((1, 0)))[0], nan=np.inf, posinf=np.inf)), [], [], True)
+        return Minimum(
+            [], float(np.nan_to_num(problem.loss(np.empty((1, 0)))[0], nan=np.inf, posinf=np.inf)), [], [], True
+        )
     return newton(problem).descend(start, tolerance, MOST_ITERATIONS)
 
 

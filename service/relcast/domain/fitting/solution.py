@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relcast.domain.clocks.readings import CurveClock
-from relcast.domain.family import Axis, Curve
+from relcast.domain.family import Axis, Curve, quietly
 from relcast.domain.fitting.newton import Minimum, Vector, eigen
 from relcast.domain.fitting.problem import Problem
 from relcast.domain.fitting.search import polish, polish_holding, search
-from relcast.domain.growth import Growth, quietly
+from relcast.domain.growth import Growth
 
 # A total this many times the failures seen cannot be told from the family's limit, and is called unbounded.
 MOST_EXTRAPOLATION = 1_000

@@ -1,7 +1,7 @@
 """Student-t Wald intervals for a least-squares fit.
 
-The covariance `s^2 (J' W J)^-1` is formed on the search's axes, where it is well conditioned, and carried to any quantity
-by the delta method. That gives the same interval as forming it on the natural parameters.
+The covariance `s^2 (J' W J)^-1` is formed on the search's axes, where it is well conditioned, and carried to any
+quantity by the delta method. That gives the same interval as forming it on the natural parameters.
 """
 
 import math
@@ -11,10 +11,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from relcast.domain.family import quietly
 from relcast.domain.fitting.objectives import SquaredError
 from relcast.domain.fitting.problem import Anchor
 from relcast.domain.fitting.solution import Solution
-from relcast.domain.growth import Growth, quietly
+from relcast.domain.growth import Growth
 
 DERIVATIVE_STEP = 1e-6
 

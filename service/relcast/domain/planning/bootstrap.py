@@ -19,7 +19,9 @@ from relcast.domain.simulation import simulate
 def best_times(
     estimator: Estimator, fit: Fit, tradeoff: Tradeoff, retime: Callable[[Clock], Clock], seed: int
 ) -> Iterator[float]:
-    """Without end. Infinite where a replicate has no finite total or best time; NaN where it has no feasible plan or fit."""
+    """Without end. Infinite where a replicate has no finite total or best time; NaN where it has no feasible plan or
+    fit.
+    """
     random = np.random.default_rng(seed)
     dispersion = fit.dispersion if fit.dispersion > 1 else 1.0
     while True:

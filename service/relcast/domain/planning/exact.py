@@ -81,8 +81,14 @@ class ExactSearch:
 
     def binding(self) -> list[str]:
         at_best = np.array([self.best])
-        tight = [name for name in self.tradeoff.constraints if self.tradeoff.shortfall(name, at_best)[0] > -BINDING_SHORTFALL]
-        return [*tight, *["earliest"] * (self.best <= self._grid.item(0)), *["latest"] * (self.best >= self._grid.item(-1))]
+        tight = [
+            name for name in self.tradeoff.constraints if self.tradeoff.shortfall(name, at_best)[0] > -BINDING_SHORTFALL
+        ]
+        return [
+            *tight,
+            *["earliest"] * (self.best <= self._grid.item(0)),
+            *["latest"] * (self.best >= self._grid.item(-1)),
+        ]
 
     def conflicts(self) -> list[tuple[Constraint, ...]]:
         """The smallest sets of constraints that cannot hold together."""
@@ -106,9 +112,13 @@ class ExactSearch:
     def horizon(self) -> float:
         """A time after which nothing new happens: waiting gains no more, and every finite answer has come."""
         grid, failures = self._grid, self.tradeoff.worst_mission_failures(self._grid)
-        settled = min(grid[np.argmax(failures <= FRONTIER_TAIL * min(failures[0], 1))], grid[0] + 8 * self.tradeoff.typical)
+        settled = min(
+            grid[np.argmax(failures <= FRONTIER_TAIL * min(failures[0], 1))], grid[0] + 8 * self.tradeoff.typical
+        )
         ends = [time for within in self._satisfied.values() for span in within for time in span[:1]]
-        last = max(time for time in (settled, self.best, *ends, grid[0] + self.tradeoff.typical / 2) if math.isfinite(time))
+        last = max(
+            time for time in (settled, self.best, *ends, grid[0] + self.tradeoff.typical / 2) if math.isfinite(time)
+        )
         return min(float(grid[0] + 1.25 * (last - grid[0])), float(grid[-1]))
 
     def frontier(self) -> Array:

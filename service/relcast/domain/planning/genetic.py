@@ -50,7 +50,7 @@ def evolve(tradeoff: Tradeoff, horizon: float, settings: Settings, report: Calla
 
     def fitness(genes: Array) -> Array:
         broken = violation(times := times_of(genes))
-        return tradeoff.objective(times) + penalty * ((broken > 0) + broken)  # type: ignore[no-any-return]
+        return tradeoff.objective(times) + penalty * ((broken > 0) + broken)
 
     algorithm = GA(
         pop_size=settings.population,
@@ -59,7 +59,9 @@ def evolve(tradeoff: Tradeoff, horizon: float, settings: Settings, report: Calla
         mutation=PM(prob=settings.mutation_probability, prob_var=1.0),
         eliminate_duplicates=False,
     )
-    algorithm.setup(Problem(n_var=1, n_obj=1, xl=0.0, xu=1.0), termination=("n_gen", settings.generations), seed=settings.seed)
+    algorithm.setup(
+        Problem(n_var=1, n_obj=1, xl=0.0, xu=1.0), termination=("n_gen", settings.generations), seed=settings.seed
+    )
     history = []
     for generation in range(settings.generations):
         offspring = algorithm.ask()

@@ -3,8 +3,8 @@
     C(T) = fix_in_test m(T) + fix_in_field (A - m(T)) + per_time T + per_effort W(T) + already_spent
     K(T) = w_cost C(T) / budget - w_reliability ln R(x | T)
 
-An S-shaped curve looks reliable before its failures begin, so the constraint and K both use the lowest reliability from T
-onward. Past the peak failure rate that is R(x | T) itself.
+An S-shaped curve looks reliable before its failures begin, so the constraint and K both use the lowest reliability from
+T onward. Past the peak failure rate that is R(x | T) itself.
 """
 
 import math
@@ -15,7 +15,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from relcast.domain.data import Array
-from relcast.domain.growth import Model, between, quietly
+from relcast.domain.family import quietly
+from relcast.domain.growth import Model, between
 from relcast.domain.scanning import least, time_grid
 
 Constraint: TypeAlias = Literal["budget", "min_reliability", "min_fraction_removed"]
@@ -63,7 +64,9 @@ class Tradeoff:
 
     @cached_property
     def typical(self) -> float:
-        """A span over which things change: until half of the failures that will show have shown, or the data's length."""
+        """A span over which things change: until half of the failures that will show have shown,
+        or the data's length.
+        """
         if self.goals.end_of_life is not None:
             return self.goals.end_of_life / 8
         scales = np.geomspace(1e-12, 1e18, 601)
@@ -106,13 +109,15 @@ class Tradeoff:
         failures = np.concatenate(([-np.inf], self.mission_failures(times), [-np.inf]))
         tops = np.flatnonzero((failures[1:-1] > failures[:-2]) & (failures[1:-1] >= failures[2:]))
         tops = np.sort(tops[np.argsort(-failures[tops + 1], kind="stable")[:MOST_PEAKS]])
-        peaks = np.array([least(lambda at: -self.mission_failures(at), times[max(top - 1, 0) : top + 2]) for top in tops])
+        peaks = np.array(
+            [least(lambda at: -self.mission_failures(at), times[max(top - 1, 0) : top + 2]) for top in tops]
+        )
         return peaks, np.maximum.accumulate(np.append(self.mission_failures(peaks), 0)[::-1])[::-1]
 
     def worst_mission_failures(self, times: Array) -> Array:
         """`-ln` of the lowest reliability from T onward."""
         peaks, highest = self._peaks
-        return np.maximum(self.mission_failures(times), highest[np.searchsorted(peaks, times)])  # type: ignore[no-any-return]
+        return np.maximum(self.mission_failures(times), highest[np.searchsorted(peaks, times)])
 
     def fraction_removed(self, times: Array) -> Array:
         return self.model.mean(times) / self.content  # type: ignore[no-any-return]

@@ -1,0 +1,55 @@
+"""The registries, described."""
+
+from relcast.domain.clocks import AUTO_EFFORT, CLOCK_CURVES, OBSERVED_EFFORT, TIME
+from relcast.domain.curves import CURVES, GENERAL_CURVES
+from relcast.domain.curves.three_tier import THREE_TIER
+from relcast.domain.family import BELOW_ONE, POSITIVE, Curve
+from relcast.schemas.catalogue import Catalogue, CurveEntry, Entry, ParameterEntry
+
+_PLAIN_CLOCKS = (
+    (TIME, "Time", "W = t", "Testing goes on at a steady pace."),
+    (OBSERVED_EFFORT, "Observed effort", "W = recorded cumulative effort", "Looking ahead needs planned effort."),
+    (AUTO_EFFORT, "Best effort curve", "W = the effort curve with the best AICc", "Needs recorded effort."),
+)
+# Its search runs on other parameters than those that a user sees.
+_THREE_TIER_PARAMETERS = (
+    ("a1, a2, ...", "Each layer's faults, a (1 - r_i)", POSITIVE),
+    ("b1, b2, ...", "Each layer's detection rate", POSITIVE),
+    ("a", "Faults in all; reported once it or one r is fixed", POSITIVE),
+    ("r1, r2, ...", "Each layer's error generation factor; reported once a or one of them is fixed", BELOW_ONE),
+)
+
+
+def catalogue() -> Catalogue:
+    curves = [
+        CurveEntry(**dict(_entry(curve)), finite_total=curve.has_total, default=curve in GENERAL_CURVES)
+        for curve in CURVES.values()
+    ]
+    plain = [
+        Entry(name=name, title=title, formula=formula, assumptions=assumptions, source=None, parameters=[])
+        for name, title, formula, assumptions in _PLAIN_CLOCKS
+    ]
+    return Catalogue(curves=curves, clocks=[*plain, *map(_entry, CLOCK_CURVES.values())])
+
+
+def _entry(curve: Curve) -> Entry:
+    own = [
+        (curve.amplitude, curve.amplitude_meaning, POSITIVE),
+        *((each.name, each.meaning, each.allowed) for each in curve.parameters),
+    ]
+    return Entry(
+        name=curve.name,
+        title=curve.title,
+        formula=curve.formula,
+        assumptions=curve.assumptions,
+        source=curve.source,
+        parameters=[
+            ParameterEntry(name=name, meaning=meaning, allowed=allowed.words)
+            for name, meaning, allowed in (_THREE_TIER_PARAMETERS if curve is THREE_TIER else own)
+        ],
+    )
+
+
+def title(model: str, clock: str) -> str:
+    """'Goel-Okumoto', or 'Goel-Okumoto on observed effort'."""
+    return CURVES[model].title + ("" if clock == TIME else f" on {clock.replace('_', ' ')}")

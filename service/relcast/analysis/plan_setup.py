@@ -1,0 +1,113 @@
+"""From a plan's request to the trade-off that the domain searches. Refuses what cannot be planned."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from relcast.analysis import setup, words
+from relcast.analysis.stored import StoredModel
+from relcast.domain.calendar import Calendar
+from relcast.domain.clocks import CLOCK_CURVES, EFFORT_CLOCKS, OBSERVED_EFFORT, TIME
+from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, Window
+from relcast.domain.curves import CURVES
+from relcast.domain.curves.exponential import GOEL_OKUMOTO
+from relcast.domain.curves.three_tier import THREE_TIER
+from relcast.domain.estimation import Estimator, given_clock
+from relcast.domain.family import Curve, quietly
+from relcast.domain.fit import Fit
+from relcast.domain.growth import Growth, Layered, Model
+from relcast.domain.planning.tradeoff import Costs, Goals, Tradeoff
+from relcast.errors import InputError
+from relcast.schemas.plan import PlanModel, PlanRequest
+
+# More faults than any software has; costs beyond it would overflow.
+MOST_FAULTS = 1e18
+
+
+@dataclass(frozen=True, eq=False)
+class Planning:
+    tradeoff: Tradeoff
+    calendar: Calendar
+    model: str
+    clock: str
+    now: float
+    fitted: tuple[Estimator, Fit] | None
+
+
+def check_plan(request: PlanRequest, choice: tuple[str, str], data_end: float, *, bounded: bool) -> None:
+    """What can be refused without fitting, so that it is refused before a job is queued."""
+    model, clock = choice
+    if not bounded and request.end_of_life is None:
+        raise InputError(
+            f"{model} has no finite total here, so the cost of faults left has no limit; "
+            "give end_of_life, the time after which failures no longer matter.",
+            "end_of_life",
+        )
+    if request.costs.per_effort and clock not in EFFORT_CLOCKS:
+        raise InputError(
+            f"costs.per_effort needs an effort clock, but the model runs on {clock}; choose one, or use "
+            "costs.per_time.",
+            "costs.per_effort",
+        )
+    if clock == OBSERVED_EFFORT and not request.planned_effort:
+        raise InputError(
+            "planned_effort is missing; a model on observed_effort needs the effort of the coming periods.",
+            "planned_effort",
+        )
+    earliest = max(request.earliest or 0, data_end)
+    for name in ("latest", "end_of_life"):
+        if (time := getattr(request, name)) is not None and time <= earliest:
+            raise InputError(
+                f"{name} is {time:g}, not after the earliest release at {words.number(earliest)}; "
+                "give a later time, counted from the start of testing.",
+                name,
+            )
+
+
+@quietly
+def planning(request: PlanRequest, stored: StoredModel | None) -> Planning:
+    if stored:
+        observed, estimator, fit = stored.refit()
+        model = fit.model.retimed(setup.planned(fit, request.planned_effort))
+        names, calendar, fitted = (stored.choice.model, stored.choice.clock), observed.calendar, (estimator, fit)
+    else:
+        model = _given_model(request.model)
+        names = (request.model.model or "", request.model.clock or TIME)
+        calendar, fitted = Calendar(request.time_unit, request.started_at), None
+    data_end = fitted[1].data.end if fitted else 0
+    check_plan(request, names, data_end, bounded=math.isfinite(model.total))
+    goals = Goals(
+        mission_time=request.mission_time,
+        cost_weight=request.weights.cost,
+        reliability_weight=request.weights.reliability,
+        budget=request.budget,
+        min_reliability=request.min_reliability,
+        min_fraction_removed=request.min_fraction_removed,
+        earliest=max(request.earliest or 0, data_end),
+        latest=request.latest,
+        end_of_life=request.end_of_life,
+    )
+    tradeoff = Tradeoff(model, Costs(**dict(request.costs)), goals)
+    if not 0 < tradeoff.content < MOST_FAULTS or not np.isfinite(tradeoff.objective(tradeoff.grid)).all():
+        raise InputError(
+            "The model gives no usable number of failures over this span; check its parameters and end_of_life.",
+            "model",
+        )
+    return Planning(tradeoff, calendar, *names, data_end if fitted else goals.earliest, fitted)
+
+
+def _given_model(given: PlanModel) -> Model:
+    assert given.model is not None and given.parameters is not None
+    curve, values = CURVES[given.model], given.parameters
+    clock = (
+        given_clock(CLOCK_CURVES[given.clock], given.clock_parameters) if given.clock in CLOCK_CURVES else ELAPSED_TIME
+    )
+    if curve is not THREE_TIER:
+        return _growth(curve, values, clock)
+    layers = [{"a": values[f"a{number}"], "b": values[f"b{number}"]} for number in range(1, len(values) // 2 + 1)]
+    return Layered([(_growth(GOEL_OKUMOTO, layer, clock), Window()) for layer in layers], clock)
+
+
+def _growth(curve: Curve, values: dict[str, float], clock: Clock) -> Growth:
+    return Growth(curve, curve.values([], 1, values), math.log(values[curve.amplitude]), clock)

@@ -1,0 +1,102 @@
+"""An analysis: what is asked, and the answer."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from relcast.domain.fitting.objectives import Method
+from relcast.domain.trend import Verdict
+from relcast.limits import limits
+from relcast.schemas.base import Figure, Level, NonNegative, Phase, Positive, Request, Response, Severity
+from relcast.schemas.choice import ModelChoice
+from relcast.schemas.fit import Fit
+from relcast.schemas.forecast import Forecast, ForecastRequest
+from relcast.schemas.measures import MeasuresRequest
+from relcast.schemas.observation import Observation
+from relcast.schemas.source import Source
+from relcast.schemas.warranty import Warranty, WarrantyRequest
+
+Part = Literal["intervals", "forecast", "validation"]
+Severities = Annotated[list[Severity], Field(min_length=1, max_length=4)]
+
+
+def _within_model_limit(models: Any) -> Any:
+    if isinstance(models, list) and len(models) > (most := limits().max_models):
+        raise ValueError(f"{len(models):,} models are more than the limit of {most}; split them over several requests")
+    return models
+
+
+class AnalysisOptions(Request):
+    models: Annotated[list[ModelChoice] | None, BeforeValidator(_within_model_limit)] = Field(
+        None, description="Defaults to those that suit the data. `[]` asks for the forecast alone."
+    )
+    method: Method = Field("mle", description="Maximum likelihood, least squares or weighted least squares.")
+    weights: Annotated[list[NonNegative], Field(fail_fast=True)] | None = Field(
+        None, description="For `wlse`: one for each period or failure. Defaults to 1 / max(cumulative count, 1)."
+    )
+    include: list[Part] = Field(["intervals", "forecast"], max_length=3, description="`[]` gives bare fits.")
+    level: Level = Field(0.95, description="Of the fits' intervals. The forecast has its own.")
+    severities: Severities | None = Field(None, description="Analyse only the failures of these severities.")
+    eventual_total: Positive | None = Field(None, description="The total found in the end, for accuracy of estimate.")
+    forecast: ForecastRequest = ForecastRequest()
+    measures: MeasuresRequest | None = Field(None, description="Adds these measures to every fit.")
+    warranty: WarrantyRequest | None = Field(None, description="Answers the warranty question from the best fit.")
+
+    @model_validator(mode="after")
+    def _weights_have_a_use(self) -> Self:
+        if self.weights is not None and self.method != "wlse":
+            raise ValueError("weights apply only to the wlse method; set method to wlse, or leave them out")
+        if self.weights is not None and not any(self.weights):
+            raise ValueError("weights are all 0; make at least one positive")
+        return self
+
+
+class AnalysisRequest(AnalysisOptions, Observation):
+    @classmethod
+    def of(cls, observation: Observation, options: AnalysisOptions) -> "AnalysisRequest":
+        """Both halves are valid already, and long data is slow to validate again."""
+        return cls.model_construct(**{**dict(observation), **dict(options)})
+
+
+class DataSummary(Response):
+    kind: Literal["counts", "times"]
+    failures: int
+    observed_until: float
+    periods: int | None
+    effort: Figure = Field(description="In all.")
+    usage: Figure
+    layers: list[str]
+    severities: list[Severity] | None = Field(description="Those that the analysis was limited to.")
+    phase: Phase
+    time_unit: str | None
+    started_at: datetime | None
+    observed_until_date: datetime | None
+
+
+class TrendPoint(Response):
+    time: float
+    laplace: float
+
+
+class Trend(Response):
+    """The Laplace test. Below -1.96 the failure rate is falling, and above 1.96 it is rising."""
+
+    laplace: Figure
+    p_value: Figure = Field(description="Two-sided.")
+    verdict: Verdict
+    recent_laplace: Figure = Field(description="Of the later half alone, which shows growth after an S-shaped start.")
+    recent_verdict: Verdict
+    series: list[TrendPoint] = Field(description="The factor as it stood over time, at up to 100 points.")
+
+
+class Analysis(Response):
+    summary: str
+    warnings: list[str]
+    data: DataSummary
+    forecast: Forecast | None = Field(description="The recommended forecast. It does not depend on `models`.")
+    trend: Trend
+    level: float = Field(description="Of the fits' intervals.")
+    fits: list[Fit] = Field(description="Best first: by AICc under `mle`, otherwise by SSE / (n - parameters).")
+    warranty: Warranty | None = None
+    source: Source | None = Field(None, description="For an upload: how the file was read.")

@@ -1,0 +1,32 @@
+"""The curves and clocks on offer."""
+
+from pydantic import Field
+
+from relcast.schemas.base import Response
+
+
+class ParameterEntry(Response):
+    name: str
+    meaning: str
+    allowed: str
+
+
+class Entry(Response):
+    name: str
+    title: str
+    formula: str
+    assumptions: str
+    source: str | None
+    parameters: list[ParameterEntry]
+
+
+class CurveEntry(Entry):
+    finite_total: bool
+    default: bool = Field(description="Whether it is fitted to any testing data unless `models` says otherwise.")
+
+
+class Catalogue(Response):
+    """A model is a curve on a clock: `m(t) = a G(x)`, with `x = W(t) - W(0)`."""
+
+    curves: list[CurveEntry]
+    clocks: list[Entry]

@@ -1,0 +1,77 @@
+"""Naming a model: a curve, a clock, and values for some of their parameters."""
+
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from relcast.domain.clocks import CLOCK_CURVES, CLOCKS, TIME, USAGE_CLOCKS
+from relcast.domain.curves import CURVES
+from relcast.domain.curves.three_tier import THREE_TIER
+from relcast.domain.family import BELOW_ONE, POSITIVE, Curve, Range, quietly
+from relcast.schemas.base import Label, Positive, Request
+
+# The names come from the registries, so a new curve needs no change here.
+if TYPE_CHECKING:
+    CurveName = str
+    ClockName = str
+    UsageClockName = str
+else:
+    CurveName, ClockName, UsageClockName = Literal[*CURVES], Literal[*CLOCKS], Literal[*USAGE_CLOCKS]
+
+ParameterValues = Annotated[dict[Label, Annotated[float, Field(strict=True)]], Field(max_length=250)]
+NUMBERED = re.compile(r"([abr])([1-9][0-9]?|100)")
+
+
+def ranges_of(curve: Curve | None) -> dict[str, Range]:
+    if curve is None:
+        return {}
+    return {curve.amplitude: POSITIVE} | {parameter.name: parameter.allowed for parameter in curve.parameters}
+
+
+def check_values(values: Mapping[str, float], ranges: Mapping[str, Range], place: str, owner: str) -> None:
+    for name, value in values.items():
+        if name not in ranges:
+            raise ValueError(f"{place} has {name!r}, which {owner} lacks; use only: {', '.join(ranges) or 'nothing'}")
+        if not ranges[name].holds(value):
+            raise ValueError(f"{place}.{name} is {value:g}; it must be {ranges[name].words}")
+
+
+@quietly
+def check_complete(values: Mapping[str, float], curve: Curve, place: str, *, amplitude: bool = True) -> None:
+    """For a curve that is given outright rather than fitted."""
+    check_values(values, ranges_of(curve), place, curve.name)
+    if missing := [curve.amplitude] * (amplitude and curve.amplitude not in values) + list(dict(curve.free(values))):
+        raise ValueError(f"{place} lacks {', '.join(missing)}; give every parameter of {curve.name}")
+    if curve.constraint and not curve.constraint[1](*curve.values([], 1, values)):
+        raise ValueError(f"In {place}, {curve.constraint[0]}; correct the values")
+
+
+class ModelChoice(Request):
+    model: CurveName = Field(description="The curve. `GET /v1/models` describes each.")
+    clock: ClockName = Field(TIME, description="What the curve runs on.")
+    fixed: ParameterValues = Field({}, description="Parameters of the curve or the clock to hold at these values.")
+    phase_ends: Annotated[list[Positive], Field(min_length=2, max_length=2)] | None = Field(
+        None, description="For `three_tier` without layer labels: when the first and the second layer's testing ended."
+    )
+
+    @model_validator(mode="after")
+    def _suits_the_model(self) -> Self:
+        curve = CURVES[self.model]
+        ranges = self._three_tier_ranges() if curve is THREE_TIER else ranges_of(curve)
+        check_values(
+            self.fixed, ranges | ranges_of(CLOCK_CURVES.get(self.clock)), "fixed", f"{self.model} on {self.clock}"
+        )
+        if self.phase_ends and curve is not THREE_TIER:
+            raise ValueError("phase_ends applies only to three_tier; leave it out")
+        if self.phase_ends and self.phase_ends[0] >= self.phase_ends[1]:
+            raise ValueError("phase_ends must be in order; give the earlier time first")
+        return self
+
+    def _three_tier_ranges(self) -> dict[str, Range]:
+        numbered = [f"{letter}{layer}" for letter in "br" for layer in (1, 2, 3)]
+        numbered += [name for name in self.fixed if NUMBERED.fullmatch(name) and name[0] != "a"]
+        if sum(name == "a" or (name in numbered and name[0] == "r") for name in self.fixed) > 1:
+            raise ValueError("fixed may hold a or one r, since the data then settles the others; leave the rest out")
+        return {"a": POSITIVE} | {name: BELOW_ONE if name[0] == "r" else POSITIVE for name in numbered}

@@ -1,0 +1,107 @@
+"""Questions put to a fitted model, and its answers."""
+
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import Field
+
+from relcast.limits import limits
+from relcast.schemas.base import LARGEST_NUMBER, SMALLEST_SPAN, Figure, Request, Response
+from relcast.schemas.choice import ClockName, CurveName
+
+MOST_TIMES = 200
+
+# Not strict like other numbers, since they also arrive as the text of a query.
+Time = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
+Span = Annotated[float, Field(ge=SMALLEST_SPAN, le=LARGEST_NUMBER)]
+
+
+class MeasuresRequest(Request):
+    at: list[Time] = Field([], max_length=MOST_TIMES, description="Times to measure at. Defaults to the data's end.")
+    mission_time: Span = Field(1, description="Reliability is the chance of no failure in this long.")
+    planned_effort: list[Time] = Field(
+        [],
+        max_length=limits().max_periods,
+        description="For an effort clock: the effort in each coming period. The last value goes on.",
+    )
+    target_reliability: float | None = Field(None, gt=0, lt=1, description="Asks when reliability stays above this.")
+    target_intensity: Span | None = Field(None, description="Asks when the failure rate stays under this.")
+    target_remaining_faults: Span | None = Field(None, description="Asks when no more faults than this remain.")
+
+
+class FitSelector(Request):
+    """Picks one of the fits in a stored analysis. With neither field, the best."""
+
+    model: CurveName | None = Field(None, description="Which of the fitted curves. Defaults to the best.")
+    clock: ClockName | None = Field(None, description="Which clock, where the curve was fitted on several.")
+
+
+class MeasuresQuery(MeasuresRequest, FitSelector):
+    pass
+
+
+class Debugging(Response):
+    """Imperfect debugging at one time."""
+
+    time: float
+    fault_content: Figure = Field(description="Faults at the start plus those introduced so far.")
+    faults_introduced: Figure
+    removals: Figure = Field(description="Faults removed: the fitted curve.")
+    failures: Figure = Field(description="Failures, counting the repeats after a fix that did not work.")
+
+
+class NoiseBand(Response):
+    """The distribution of the faults removed under `sde_logistic`, at one time."""
+
+    time: float
+    mean: Figure
+    variance: Figure
+    median: Figure
+    lower: Figure
+    upper: Figure
+
+
+class MeasureValues(Response):
+    expected_failures: Figure = Field(description="m(t), from time 0.")
+    intensity: Figure = Field(description="Failures per time unit.")
+    remaining_faults: Figure = Field(description="m(infinity) - m(t).")
+    remaining_faults_variance: Figure = Field(description="Of the Poisson process, given the parameters.")
+    detection_rate: Figure = Field(description="Intensity per remaining fault.")
+    mtbf: Figure = Field(description="1 / intensity.")
+    reliability: Figure = Field(description="The chance of no failure in the mission.")
+    failure_probability: Figure = Field(description="The chance that the next failure comes within the mission.")
+    next_failure_density: Figure = Field(
+        description="The density of the time to the next failure, at the mission's end."
+    )
+    median_time_to_failure: Figure = Field(description="The mean is infinite whenever the total is finite.")
+    probability_of_no_more_failures: Figure
+    reasons: list[str] = Field(description="Why values are null.")
+
+
+class LayerMeasures(MeasureValues):
+    name: str
+
+
+class MeasuresAt(MeasureValues):
+    time: float
+    date: datetime | None
+    debugging: Debugging | None = None
+    noise: NoiseBand | None = None
+    layers: list[LayerMeasures] | None = None
+
+
+class TargetReached(Response):
+    target: str
+    value: float
+    time: Figure = Field(description="From when the target holds for good.")
+    date: datetime | None
+    reason: str | None
+
+
+class Measures(Response):
+    model: str
+    clock: str
+    mission_time: float
+    points: list[MeasuresAt]
+    targets: list[TargetReached]
+    warnings: list[str]

@@ -1,0 +1,29 @@
+"""How an uploaded file was read."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from relcast.schemas.base import Response
+
+Layout = Literal["counts", "cumulative_counts", "gaps", "times", "defects"]
+
+
+class Skipped(Response):
+    reason: str
+    count: int
+    rows: list[int] = Field(description="The first few, numbered as in the file.")
+
+
+class Source(Response):
+    format: str = Field(description="`text`, `workbook`, `json` or `json_lines`.")
+    encoding: str | None
+    separator: str | None
+    sheet: str | None
+    header_row: int | None
+    layout: Layout
+    columns: dict[str, str] = Field(description="What was read from where: each meaning, and its column.")
+    date_order: str | None = Field(description="`dmy` or `mdy`, where the dates needed one.")
+    rows_used: int
+    skipped: list[Skipped]
+    notes: list[str]
