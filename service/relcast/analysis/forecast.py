@@ -95,6 +95,8 @@ def settling_time(
     estimate, lower, upper = (end * settling_times(outlook, rate * end, central(level), ages)).tolist()
     if estimate > end and ages[-1] == 1:
         return dated([math.inf] * 3, calendar, "No effort is planned, so the failure rate will not fall.")
+    if estimate > end and not outlook.posterior.history.counts.any():
+        return dated([math.inf] * 3, calendar, "The time without a failure is too short to show such a rate.")
     if estimate > end and not outlook.posterior.history.shows_growth:
         return dated([math.inf] * 3, calendar, f"{NO_GROWTH}, so no date can be given.")
     sight = f"by {words.moment(end * (1 + SIGHT), calendar)}, which is as far as this data can see"

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from relcast.domain.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.forecast.gate import Ceiling, Condition, CountCeiling, chance_of_meeting, fall_needed
 from relcast.domain.forecast.outlook import Outlook, central, outlook_of
-from relcast.schemas.base import Estimate
+from relcast.schemas.base import Estimate, Severity
 from relcast.schemas.data import FailureData
 from relcast.schemas.forecast import TimeEstimate
 from relcast.schemas.observation import Observation
@@ -60,7 +61,9 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
         return _nothing_to_judge(NO_DATA, observation, targets)
     whole, calendar = observation.data, observation.calendar
     unlabelled = _without_severity(whole) if targets.severities else 0
-    if 0 < unlabelled == whole.failures:
+    # Listing only some severities, all without a failure, says that the failures were of the others.
+    lists_only_some = 0 < len(whole.severities or {}) < len(get_args(Severity))
+    if 0 < unlabelled == whole.failures and not lists_only_some:
         return _nothing_to_judge(NO_SEVERITIES, observation, targets)
 
     data = to_failures(only_severities(whole, targets.severities) if whole.failures else whole)
@@ -79,6 +82,8 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
         reasons.append("Each target is likely enough alone, but not all of them together.")
     if verdict == "insufficient_data":
         reasons.append(_what_is_missing(data, shortest_test, calendar))
+    if verdict == "ready" and data.failures >= FEW_FAILURES and not outlook.posterior.history.shows_growth:
+        reasons.append("The failure rate is low enough, but has not clearly fallen.")
     if targets.severities:
         reasons.append(f"Only {words.listed(list(dict.fromkeys(targets.severities)))} failures are counted.")
     if unlabelled:
@@ -176,10 +181,14 @@ def _result(outlook: Outlook, check: _Target, confidence: float) -> TargetResult
 def _shortest_test(data: Failures, checks: list[_Target], calendar: Calendar) -> float:
     """How long a test must have run for `ready`, however well it went."""
     needs = [SHORTEST_TEST.get(calendar.singular.lower(), 0.0), *(check.shortest_test for check in checks)]
-    # A few periods hide whether their failures are rising. With no failure there is nothing to hide.
-    if isinstance(data, FailureCounts) and data.failures and len(data.counts) < FEW_PERIODS:
-        needs.append(data.end * FEW_PERIODS / len(data.counts))
+    if _hides_trend(data):
+        needs.append(data.end * FEW_PERIODS / len(data.points))
     return max(needs)
+
+
+def _hides_trend(data: Failures) -> bool:
+    """A few periods hide whether their failures are rising. With no failure there is nothing to hide."""
+    return isinstance(data, FailureCounts) and data.failures > 0 and len(data.counts) < FEW_PERIODS
 
 
 def _verdict(probability: float, confidence: float, data: Failures, shortest_test: float) -> Verdict:
@@ -227,6 +236,9 @@ def _reason(check: _Target, result: TargetResult) -> str:
 
 def _what_is_missing(data: Failures, shortest_test: float, calendar: Calendar) -> str:
     observed = words.duration(data.end, calendar)
+    if _hides_trend(data):
+        periods = words.counted(len(data.points), "period")
+        return f"The data has {periods}, and a trend takes {FEW_PERIODS}; go on testing, or send shorter periods."
     if data.end < shortest_test:
         return f"The data covers {observed}, and showing these targets takes {words.duration(shortest_test, calendar)}."
     return f"With {words.counted(data.failures, 'failure')} in {observed}, the targets are neither shown nor ruled out."

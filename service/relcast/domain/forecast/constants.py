@@ -9,11 +9,11 @@ class Constants:
     # forecast when discovery is past its middle.
     halfway_age: float = 0.8
     # Before seeing the failures: the chance that the rate follows no curve and only drifts.
-    steady_share: float = 0.4
+    steady_share: float = 0.35
     # The power on the likelihood. Below 1 because every member is wrong in ways that a lull or a burst exposes.
     trust: float = 0.7
     # Drift to come beyond what the data has shown: testing changes pace in ways that its past does not announce.
-    surprise: float = 0.3
+    surprise: float = 0.6
 
 
 CHOSEN = Constants()

@@ -20,9 +20,11 @@ _LOG_SHAPES, _LOG_HALFWAYS = (
     axis.ravel() for axis in np.meshgrid(np.linspace(-1.2, 1.8, 11), np.linspace(-2.8, 2.0, 33))
 )
 # The prior of the log shape is normal, centred between Goel-Okumoto and the delayed S.
-SHAPE_CENTRE, SHAPE_SPREAD = 0.3, 0.6
+SHAPE_CENTRE, SHAPE_SPREAD = 0.5, 0.5
 # The prior of the log halfway age is Student's t: firm against a lull, with tails that yield to a clear trend.
-HALFWAY_SPREAD, HALFWAY_DEGREES_OF_FREEDOM = 0.25, 4
+HALFWAY_SPREAD, HALFWAY_DEGREES_OF_FREEDOM = 0.2, 4
+# This share of it is spread widely over earlier ages instead, so that a steep, clean fall is believed.
+EARLY_SHARE, EARLY_CENTRE, EARLY_SPREAD = 0.2, -1.0, 0.8
 # A log-logistic curve needs about this much more shape than a gamma curve to peak as sharply.
 LOGLOGISTIC_SHARPNESS = 1.3
 
@@ -78,9 +80,11 @@ GRID = Curves(
 
 def prior(constants: Constants) -> Array:
     """The weight of each curve of GRID before seeing the failures. The two families share equally."""
-    shape_distance = (_LOG_SHAPES - SHAPE_CENTRE) / SHAPE_SPREAD
-    halfway_distance = (_LOG_HALFWAYS - np.log(constants.halfway_age)) / HALFWAY_SPREAD
+    shapes = np.exp(-(((_LOG_SHAPES - SHAPE_CENTRE) / SHAPE_SPREAD) ** 2) / 2)
+    distance = (_LOG_HALFWAYS - np.log(constants.halfway_age)) / HALFWAY_SPREAD
     freedom = HALFWAY_DEGREES_OF_FREEDOM
-    density = np.exp(-(shape_distance**2) / 2) * (1 + halfway_distance**2 / freedom) ** (-(freedom + 1) / 2)
-    family = density / density.sum() * (1 - constants.steady_share) / 2
+    usual = shapes * (1 + distance**2 / freedom) ** (-(freedom + 1) / 2)
+    early = shapes * np.exp(-(((_LOG_HALFWAYS - EARLY_CENTRE) / EARLY_SPREAD) ** 2) / 2) * (_LOG_HALFWAYS < 0)
+    curves = (1 - EARLY_SHARE) * usual / usual.sum() + EARLY_SHARE * early / early.sum()
+    family = curves * (1 - constants.steady_share) / 2
     return np.concatenate((family, family, [constants.steady_share]))

@@ -14,17 +14,24 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaln, softmax
 
 from relcast.domain.data import Array
 from relcast.domain.forecast.constants import Constants
 from relcast.domain.forecast.history import History
 from relcast.domain.forecast.members import GRID, MEMBERS, prior
 
-# The standard deviation of the log level over the data's length, equally likely: from nearly still to erratic.
+# The standard deviation of the log level over the data's length: from nearly still to erratic.
 DRIFTS = np.array([0.2, 0.5, 1.0, 2.0])
-# Jeffreys' prior for a Poisson rate, with just enough exposure to be proper.
-FIRST_EVIDENCE, FIRST_EXPOSURE = 0.5, 1e-3
+# Their chances before seeing the failures. A steady rate may not drift fast, or any fall would pass for drift.
+DRIFT_CHANCES_ON_A_CURVE = np.array([0.3, 0.3, 0.3, 0.1])
+DRIFT_CHANCES_WHEN_STEADY = np.array([0.3, 0.6, 0.1, 0.0])
+_DRIFT_CHANCES = np.where(
+    GRID.member == MEMBERS.index("steady"), DRIFT_CHANCES_WHEN_STEADY[:, None], DRIFT_CHANCES_ON_A_CURVE[:, None]
+)
+# Jeffreys' prior for a Poisson rate, with just enough exposure to be proper. The exposure is divided by the number of
+# failures, or a large project would contradict the prior, and the contradiction would be read as drift.
+FIRST_EVIDENCE, FIRST_EXPOSURE = 0.5, 0.01
 # Shares are differences of numbers near 1, so below this they are rounding error, and their logarithm must be finite.
 SMALLEST_SHARE = 1e-15
 
@@ -39,9 +46,9 @@ class Posterior:
     evidence: Array
 
     def weights(self, constants: Constants) -> Array:
-        tempered = constants.trust * (self.log_likelihood - self.log_likelihood.max())
-        weights: Array = np.exp(tempered) * prior(constants)
-        return weights / float(weights.sum())
+        with np.errstate(divide="ignore"):
+            log_prior = np.log(prior(constants) * _DRIFT_CHANCES)
+        return np.asarray(softmax(log_prior + constants.trust * self.log_likelihood))
 
     def member_weights(self, constants: Constants) -> dict[str, float]:
         totals = np.bincount(GRID.member, self.weights(constants).sum(axis=0))
@@ -58,7 +65,7 @@ def posterior_of(history: History) -> Posterior:
     dispersion = history.dispersion
     drifts = DRIFTS[:, None]
     evidence = np.full_like(drifts, FIRST_EVIDENCE)
-    exposure = np.full((len(DRIFTS), len(seen)), FIRST_EXPOSURE)
+    exposure = np.full((len(DRIFTS), len(seen)), FIRST_EXPOSURE / (1 + history.counts.sum()))
     log_likelihood = np.zeros_like(exposure)
     for count, share, width in zip(history.counts / dispersion, shares / seen, np.diff(history.edges), strict=True):
         kept = 1 / (1 + evidence * drifts**2 * width)
