@@ -30,5 +30,13 @@ class TooLargeError(RelcastError):
     """The input has more bytes than a stated limit allows."""
 
 
+class UnidentifiedError(RelcastError):
+    """The caller has no valid key or signature."""
+
+
+class ForbiddenError(RelcastError):
+    """The caller is known, but may not do this."""
+
+
 class BusyError(RelcastError):
     """The service has no room for more work just now."""

@@ -16,6 +16,7 @@ class Limits(BaseSettings):
     max_periods: PositiveInt = 20_000
     max_workbook_bytes: PositiveInt = 100 * MEGABYTE
     max_json_depth: PositiveInt = 32
+    max_json_values: PositiveInt = 2_000_000
     max_models: PositiveInt = 50
     max_population: PositiveInt = 1_000
     max_generations: PositiveInt = 10_000

@@ -6,17 +6,23 @@ from collections.abc import Sequence
 from relcast.analysis import fits, setup, words
 from relcast.analysis.failures import only_severities
 from relcast.analysis.progress import Progress, unreported
-from relcast.analysis.stored import StoredModel
+from relcast.analysis.stored import choice_of
 from relcast.domain.estimation import Estimator
 from relcast.domain.releases import Link, chain
 from relcast.errors import InputError
 from relcast.schemas.analysis import AnalysisOptions, AnalysisRequest
 from relcast.schemas.choice import ModelChoice
+from relcast.schemas.fit import Fit
+from relcast.schemas.jobs import MultiReleaseInput, StoredModel
 from relcast.schemas.multi_release import MultiReleaseFit, MultiReleaseRequest, ReleaseFit, ReleaseInput
 
 
 def fit_releases(
-    request: MultiReleaseRequest, releases: Sequence[ReleaseInput], progress: Progress = unreported
+    request: MultiReleaseRequest,
+    releases: Sequence[ReleaseInput],
+    progress: Progress = unreported,
+    *,
+    with_intervals: bool = True,
 ) -> MultiReleaseFit:
     specification = setup.specification(ModelChoice(model=request.model, clock=request.clock))
     estimators = [_estimator(release, request) for release in releases]
@@ -26,7 +32,7 @@ def fit_releases(
     ):
         fit = None
         if link.fit:
-            fit = fits.described(link.fit, fits.Detail(request.level, with_intervals=True))
+            fit = fits.described(link.fit, fits.Detail(request.level, with_intervals))
         elif estimator and link.refusal:
             fit = fits.failed(specification, request.method, link.refusal)
         results.append(
@@ -90,18 +96,24 @@ def _summary(results: Sequence[ReleaseFit]) -> str:
 
 
 def model_of_release(
-    request: MultiReleaseRequest, releases: Sequence[ReleaseInput], result: MultiReleaseFit, name: str | None
-) -> tuple[StoredModel, ReleaseFit]:
-    """One release of a stored result, by name or else the last."""
-    pairs = [pair for pair in zip(releases, result.releases, strict=True) if name in (None, pair[0].name)]
+    given: MultiReleaseInput, result: MultiReleaseFit, name: str | None
+) -> tuple[StoredModel, Fit, str]:
+    """One release of a stored result, by name or else the last: its model, its fit and its name."""
+    pairs = [pair for pair in zip(given.releases, result.releases, strict=True) if name in (None, pair[0].name)]
     if not pairs:
-        held = words.listed([release.name for release in releases])
+        held = words.listed([release.name for release in given.releases])
         raise InputError(
             f"model.release is not in that multi-release fit, which holds {held}; name one.", "model.release"
         )
     release, found = pairs[-1]
     if release.observation is None or found.fit is None or found.fit.status == "failed":
-        raise InputError(f"Release {release.name} has no fit to plan from. {found.reason}", "model.release")
-    options = AnalysisOptions(method=request.method, severities=request.severities, level=request.level)
-    choice = ModelChoice(model=request.model, clock=request.clock)
-    return StoredModel(AnalysisRequest.of(release.observation, options), choice, found.carried_in or 0), found
+        raise InputError(
+            f"Release {release.name} has no fit to plan from; name another. {found.reason}", "model.release"
+        )
+    options = AnalysisOptions(method=result.method, severities=given.request.severities, level=given.request.level)
+    request = AnalysisRequest.of(release.observation, options)
+    return (
+        StoredModel(request=request, choice=choice_of(found.fit), least_total=found.carried_in or 0),
+        found.fit,
+        release.name,
+    )

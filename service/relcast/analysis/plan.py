@@ -10,12 +10,12 @@ from relcast.analysis import plan_summary, setup
 from relcast.analysis.forecast import dated
 from relcast.analysis.plan_setup import Planning, planning
 from relcast.analysis.progress import Progress, unreported
-from relcast.analysis.stored import StoredModel
 from relcast.domain.family import quietly
 from relcast.domain.planning import genetic
 from relcast.domain.planning.bootstrap import best_times
 from relcast.domain.planning.exact import ExactSearch
 from relcast.domain.scanning import Span
+from relcast.schemas.jobs import StoredModel
 from relcast.schemas.plan import (
     BestPoint,
     BestTimeInterval,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcast.analysis import setup, words
-from relcast.analysis.stored import StoredModel
+from relcast.analysis.stored import refit
 from relcast.domain.calendar import Calendar
 from relcast.domain.clocks import CLOCK_CURVES, EFFORT_CLOCKS, OBSERVED_EFFORT, TIME
 from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, Window
@@ -19,6 +19,7 @@ from relcast.domain.fit import Fit
 from relcast.domain.growth import Growth, Layered, Model
 from relcast.domain.planning.tradeoff import Costs, Goals, Tradeoff
 from relcast.errors import InputError
+from relcast.schemas.jobs import StoredModel
 from relcast.schemas.plan import PlanModel, PlanRequest
 
 # More faults than any software has; costs beyond it would overflow.
@@ -68,7 +69,7 @@ def check_plan(request: PlanRequest, choice: tuple[str, str], data_end: float, *
 @quietly
 def planning(request: PlanRequest, stored: StoredModel | None) -> Planning:
     if stored:
-        observed, estimator, fit = stored.refit()
+        observed, estimator, fit = refit(stored)
         model = fit.model.retimed(setup.planned(fit, request.planned_effort))
         names, calendar, fitted = (stored.choice.model, stored.choice.clock), observed.calendar, (estimator, fit)
     else:

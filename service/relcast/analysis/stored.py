@@ -5,7 +5,6 @@ second, private format.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from relcast.analysis import setup, words
 from relcast.analysis.analyse import prepared
@@ -17,21 +16,14 @@ from relcast.errors import InputError
 from relcast.schemas import fit as responses
 from relcast.schemas.analysis import AnalysisRequest
 from relcast.schemas.choice import ModelChoice
+from relcast.schemas.jobs import StoredModel
 from relcast.schemas.measures import FitSelector, Measures, MeasuresQuery
 from relcast.schemas.warranty import StoredWarrantyRequest, Warranty
 
 
-@dataclass(frozen=True)
-class StoredModel:
-    """One model of a stored analysis, with all that is needed to fit it again."""
-
-    request: AnalysisRequest
-    choice: ModelChoice
-    least_total: float = 0
-
-    def refit(self) -> tuple[AnalysisRequest, Estimator, Fit]:
-        request, estimator = prepared(self.request)
-        return request, estimator, estimator.fit(setup.specification(self.choice, self.least_total))
+def refit(model: StoredModel) -> tuple[AnalysisRequest, Estimator, Fit]:
+    request, estimator = prepared(model.request)
+    return request, estimator, estimator.fit(setup.specification(model.choice, model.least_total))
 
 
 def choice_of(fit: responses.Fit) -> ModelChoice:
@@ -51,11 +43,11 @@ def select(fits: Sequence[responses.Fit], selector: FitSelector, *, needs_total:
 
 
 def stored_measures(model: StoredModel, query: MeasuresQuery) -> Measures:
-    request, _, fit = model.refit()
+    request, _, fit = refit(model)
     return measures(fit, query, request.calendar, request.level)
 
 
 def stored_warranty(model: StoredModel, question: StoredWarrantyRequest) -> Warranty:
     check_warranty(question, model.request.phase)
-    request, _, fit = model.refit()
+    request, _, fit = refit(model)
     return warranty(fit, request, question)

@@ -36,3 +36,13 @@ def moment(time: float, calendar: Calendar) -> str:
 def listed(items: Sequence[str], joint: str = "and") -> str:
     """'a, b and c'."""
     return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} {joint} {items[-1]}"
+
+
+def missing(reason: str | None) -> str:
+    """The word that stands in a table for a null with this reason."""
+    return "unbounded" if (reason or "").startswith("Unbounded") else "unknown"
+
+
+def rate(value: float) -> str:
+    """Two significant digits, and no exponent for the small rates that short time units give."""
+    return number(value) if value >= 100 or value < 1e-9 else f"{float(f'{value:.2g}'):.10f}".rstrip("0").rstrip(".")

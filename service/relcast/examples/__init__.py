@@ -12,6 +12,17 @@ from itertools import pairwise
 from relcast.schemas.data import CountsData
 
 TANDEM_RELEASES = ("1", "2", "3", "4")
+# The planning problem of Singh, Anand, Aggrawal and Papic (2014) for Tandem's fourth release, without its model.
+PAPER_PLAN: dict[str, object] = {
+    "costs": {"fix_in_test": 100, "fix_in_field": 150, "per_time": 50, "already_spent": 2550},
+    "budget": 10000,
+    "mission_time": 1,
+    "min_reliability": 0.85,
+    "min_fraction_removed": 0.95,
+    "weights": {"cost": 0.5, "reliability": 0.5},
+    "evaluate_at": [26],
+}
+PAPER_MODEL = {"model": "sde_logistic", "parameters": {"a": 44.983, "b": 0.2669, "beta": 2.1116, "sigma": 0.3537}}
 
 
 def ohba_pl1() -> CountsData:

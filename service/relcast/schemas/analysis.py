@@ -1,14 +1,13 @@
 """An analysis: what is asked, and the answer."""
 
 from datetime import datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from relcast.domain.fitting.objectives import Method
 from relcast.domain.trend import Verdict
-from relcast.limits import limits
-from relcast.schemas.base import Figure, Level, NonNegative, Phase, Positive, Request, Response, Severity
+from relcast.schemas.base import Figure, Level, NonNegative, Phase, Positive, Request, Response, Severity, limited
 from relcast.schemas.choice import ModelChoice
 from relcast.schemas.fit import Fit
 from relcast.schemas.forecast import Forecast, ForecastRequest
@@ -21,15 +20,9 @@ Part = Literal["intervals", "forecast", "validation"]
 Severities = Annotated[list[Severity], Field(min_length=1, max_length=4)]
 
 
-def _within_model_limit(models: Any) -> Any:
-    if isinstance(models, list) and len(models) > (most := limits().max_models):
-        raise ValueError(f"{len(models):,} models are more than the limit of {most}; split them over several requests")
-    return models
-
-
 class AnalysisOptions(Request):
-    models: Annotated[list[ModelChoice] | None, BeforeValidator(_within_model_limit)] = Field(
-        None, description="Defaults to those that suit the data. `[]` asks for the forecast alone."
+    models: Annotated[list[ModelChoice] | None, limited("max_models", "models", "split them over several requests")] = (
+        Field(None, description="Defaults to those that suit the data. `[]` asks for the forecast alone.")
     )
     method: Method = Field("mle", description="Maximum likelihood, least squares or weighted least squares.")
     weights: Annotated[list[NonNegative], Field(fail_fast=True)] | None = Field(
@@ -56,7 +49,8 @@ class AnalysisRequest(AnalysisOptions, Observation):
     @classmethod
     def of(cls, observation: Observation, options: AnalysisOptions) -> "AnalysisRequest":
         """Both halves are valid already, and long data is slow to validate again."""
-        return cls.model_construct(**{**dict(observation), **dict(options)})
+        chosen = {name: getattr(options, name) for name in AnalysisOptions.model_fields}
+        return cls.model_construct(**dict(observation), **chosen)
 
 
 class DataSummary(Response):

@@ -5,40 +5,32 @@ from collections.abc import Sequence
 from itertools import chain, pairwise
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
-from relcast.limits import limits
-from relcast.schemas.base import SMALLEST_SPAN, Label, NonNegative, Positive, Request, Severity
+from relcast.schemas.base import SMALLEST_SPAN, Label, NonNegative, Positive, Request, Severity, limited
 
 MOST_LAYERS = 100
 MOST_FAILURES_IN_A_PERIOD = 10**9
 
 
-def _within_period_limit(values: Any) -> Any:
-    if isinstance(values, list) and len(values) > (most := limits().max_periods):
-        raise ValueError(f"{len(values):,} periods are more than the limit of {most:,}; merge them into longer periods")
-    return values
-
-
-def _within_times_limit(values: Any) -> Any:
-    if isinstance(values, list) and len(values) > (most := limits().max_failure_times):
-        raise ValueError(f"{len(values):,} failure times are more than the limit of {most:,}; send counts per period")
-    return values
+FEW_ENOUGH_PERIODS = limited("max_periods", "periods", "merge them into longer periods")
+FEW_ENOUGH_TIMES = limited("max_failure_times", "failure times", "send counts per period")
 
 
 def _whole_counts(values: Any) -> Any:
     """Spreadsheets write 3 as 3.0, which a strict integer would refuse."""
-    if not isinstance(_within_period_limit(values), list):
+    if not isinstance(values, list):
         return values
     return [int(value) if isinstance(value, float) and value.is_integer() else value for value in values]
 
 
 # fail_fast keeps a long list of bad values from becoming an equally long list of errors.
 Count = Annotated[int, Field(ge=0, le=MOST_FAILURES_IN_A_PERIOD, strict=True)]
-Counts = Annotated[list[Count], Field(fail_fast=True), BeforeValidator(_whole_counts)]
-PerPeriod = Annotated[list[NonNegative], Field(fail_fast=True), BeforeValidator(_within_period_limit)]
-PeriodEnds = Annotated[list[Positive], Field(fail_fast=True), BeforeValidator(_within_period_limit)]
-Times = Annotated[list[NonNegative], Field(fail_fast=True), BeforeValidator(_within_times_limit)]
+Counts = Annotated[list[Count], Field(fail_fast=True), BeforeValidator(_whole_counts), FEW_ENOUGH_PERIODS]
+PerPeriod = Annotated[list[NonNegative], Field(fail_fast=True), FEW_ENOUGH_PERIODS]
+PeriodEnds = Annotated[list[Positive], Field(fail_fast=True), FEW_ENOUGH_PERIODS]
+Times = Annotated[list[NonNegative], Field(fail_fast=True), FEW_ENOUGH_TIMES]
+_TIMES: TypeAdapter[list[float]] = TypeAdapter(Times)
 
 
 class Layer(Request):
@@ -97,6 +89,8 @@ class CountsData(Request):
         periods = len(self.counts)
         if "period_ends" not in self.model_fields_set:
             self.period_ends = [float(number) for number in range(1, periods + 1)]
+            # An append must know that these are not the caller's own.
+            self.model_fields_set.discard("period_ends")
         for name, values in (("period_ends", self.period_ends), ("effort", self.effort), ("usage", self.usage)):
             if values is not None:
                 _check_length(values, periods, name)
@@ -146,7 +140,7 @@ class TimesData(Request):
         if "failure_times" not in self.model_fields_set:
             if not layers:
                 raise ValueError("failure_times is missing; give the time of each failure, or [] if there was none")
-            self.failure_times = _within_times_limit(sorted(chain(*(layer.failure_times for layer in layers))))
+            self.failure_times = _TIMES.validate_python(sorted(chain(*(layer.failure_times for layer in layers))))
         _check_order(self.failure_times, "failure_times")
         last = self.failure_times[-1] if self.failure_times else 0.0
         if "observed_until" not in self.model_fields_set:
@@ -171,6 +165,7 @@ class TimesData(Request):
 
 
 FailureData: TypeAlias = Annotated[CountsData | TimesData, Field(discriminator="kind")]
+FAILURE_DATA: TypeAdapter[FailureData] = TypeAdapter(FailureData)
 
 
 def _severities_of(layers: Sequence[LayerCounts | LayerTimes]) -> dict[Severity, list[Any]]:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from relcast.limits import limits
 from relcast.schemas.base import LARGEST_NUMBER, SMALLEST_SPAN, Figure, Request, Response
 from relcast.schemas.choice import ClockName, CurveName
+from relcast.schemas.data import FEW_ENOUGH_PERIODS
 
 MOST_TIMES = 200
 
@@ -19,9 +19,8 @@ Span = Annotated[float, Field(ge=SMALLEST_SPAN, le=LARGEST_NUMBER)]
 class MeasuresRequest(Request):
     at: list[Time] = Field([], max_length=MOST_TIMES, description="Times to measure at. Defaults to the data's end.")
     mission_time: Span = Field(1, description="Reliability is the chance of no failure in this long.")
-    planned_effort: list[Time] = Field(
+    planned_effort: Annotated[list[Time], FEW_ENOUGH_PERIODS] = Field(
         [],
-        max_length=limits().max_periods,
         description="For an effort clock: the effort in each coming period. The last value goes on.",
     )
     target_reliability: float | None = Field(None, gt=0, lt=1, description="Asks when reliability stays above this.")

@@ -3,15 +3,14 @@
 from datetime import datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from relcast.domain.clocks import CLOCK_CURVES, TIME
 from relcast.domain.curves import CURVES
 from relcast.domain.curves.three_tier import THREE_TIER
 from relcast.domain.family import POSITIVE
 from relcast.domain.planning.tradeoff import Constraint
-from relcast.limits import limits
-from relcast.schemas.base import Figure, Label, Level, Moment, NonNegative, Positive, Request, Response, Share
+from relcast.schemas.base import Figure, Label, Level, Moment, NonNegative, Positive, Request, Response, Share, limited
 from relcast.schemas.choice import ParameterValues, check_complete, check_values
 from relcast.schemas.data import PerPeriod
 from relcast.schemas.forecast import TimeEstimate
@@ -82,17 +81,12 @@ class Weights(Request):
 
 
 class GeneticSettings(Request):
-    population: int = Field(50, ge=4, strict=True)
-    generations: int = Field(25, ge=1, strict=True)
+    population: Annotated[int, Field(ge=4, strict=True), limited("max_population", "members", "ask for fewer")] = 50
+    generations: Annotated[
+        int, Field(ge=1, strict=True), limited("max_generations", "generations", "ask for fewer")
+    ] = 25
     crossover_probability: Probability = 0.9
     mutation_probability: Probability = 0.1
-
-    @field_validator("population", "generations")
-    @classmethod
-    def _within_limit(cls, value: int, info: ValidationInfo) -> int:
-        if value > (most := getattr(limits(), f"max_{info.field_name}")):
-            raise ValueError(f"This is more than the limit of {most:,}; ask for fewer")
-        return value
 
 
 class PlanRequest(Request):

@@ -26,4 +26,5 @@ class Source(Response):
     date_order: str | None = Field(description="`dmy` or `mdy`, where the dates needed one.")
     rows_used: int
     skipped: list[Skipped]
-    notes: list[str]
+    notes: list[str] = Field(description="Choices that were made in reading it.")
+    warnings: list[str] = Field(description="Those that could well be wrong.")

@@ -1,0 +1,36 @@
+"""An issue of a tracker, reduced to what decides whether, where and when it counts. No people and no prose."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+
+@dataclass(slots=True)
+class Issue:
+    """None is a field that this report of the issue does not mention; an empty value is known to be empty."""
+
+    external_id: str
+    created_at: datetime
+    updated_at: datetime | None = None
+    # Jira's own number, which stays the same when an issue moves and its key changes.
+    tracker_id: str | None = None
+    type: str | None = None
+    labels: list[str] | None = None
+    status: str | None = None
+    resolution: str | None = None
+    versions: list[str] | None = None
+    milestone: str | None = None
+    milestone_id: str | None = None
+    components: list[str] | None = None
+    priority: str | None = None
+    severity: str | None = None
+    pinned_release: str | None = None
+    # It came with nothing to say what kind of issue it is, from a source that is taken to hold only defects.
+    presumed_defect: bool = False
+    deleted: bool = False
+    # Orders reports that have the same `updated_at`, which trackers give only to the second.
+    sequence: int = 0
+
+    def add_prefix(self, prefix: str) -> None:
+        """Keeps apart the issues of repositories that each number theirs from 1."""
+        self.external_id = prefix + self.external_id
+        self.tracker_id = self.tracker_id and prefix + self.tracker_id

@@ -1,0 +1,143 @@
+"""JSON and JSON Lines, as rows of cells."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from relcast.errors import InputError
+from relcast.ingest.grid import Cell, Grid, Row, check_size, text_of
+from relcast.limits import limits
+
+# Where trackers put their list of issues, most specific first.
+_WRAPPERS = ("issues", "bugs", "defects", "workItems", "items", "nodes", "value", "results", "records", "rows", "data")
+# A tracker's export has many fields that a request has not.
+FILE_ALLOWANCE = 2
+_NAMING_KEYS = ("name", "title", "value")
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
+_MARKS_AT_ONCE = 1 << 20
+_DEPTH_STEP = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], dtype=np.int8)
+# A list or an object takes several times the memory of a number.
+_COST = np.array([(byte == ord(",")) + 3 * (byte in b"[{") for byte in range(256)], dtype=np.int8)
+
+
+def check_shape(content: bytes, most_values: int) -> None:
+    """Refuses deep nesting, or more values than could be of use, before a parser spends stack or memory on them."""
+    most_depth = limits().max_json_depth
+    if content.count(b"[") + content.count(b"{") <= most_depth and content.count(b",") <= most_values:
+        return
+    unescaped = content.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
+    depth, values, in_text = 0, 0, False
+    for start in range(0, len(marks), _MARKS_AT_ONCE):
+        some = marks[start : start + _MARKS_AT_ONCE]
+        quoted = np.logical_xor.accumulate(some == ord('"')) ^ in_text
+        some, in_text = some[~quoted], bool(quoted[-1])
+        depths = depth + np.cumsum(np.append(0, _DEPTH_STEP[some]))
+        if depths.max() > most_depth:
+            raise InputError(f"The JSON is nested more than {most_depth} levels deep; send a flatter document.")
+        depth, values = depths[-1], values + int(_COST[some].sum())
+        if values > most_values:
+            raise InputError(
+                f"The JSON has more than {most_values:,} values; send less at once. One request may hold "
+                f"{limits().max_failure_times:,} failure times or {limits().max_periods:,} periods."
+            )
+
+
+def is_json(text: str) -> bool:
+    return re.match(r"\s*(\{\s*[\"}]|\[\s*[\[\]{\"\d-])", text) is not None
+
+
+def documents(text: str) -> list[Any]:
+    """One or several in a row, as JSON Lines and paginated downloads have them."""
+    check_shape(text.encode(errors="replace"), FILE_ALLOWANCE * limits().max_json_values)
+    decoder, found, position = json.JSONDecoder(strict=False), [], 0
+    while start := re.compile(r"[^\s,\x1e\ufeff]").search(text, position):
+        try:
+            document, position = decoder.raw_decode(text, start.start())
+        except ValueError as error:
+            place = f" at line {error.lineno}, column {error.colno}" if isinstance(error, json.JSONDecodeError) else ""
+            raise InputError(
+                f"The file is not valid JSON{place}; export it again, or correct it there.", "file"
+            ) from None
+        found.append(document)
+        check_size(len(found), 0)
+    return found
+
+
+def grid_of_documents(found: Sequence[Any]) -> Grid:
+    items = [item for document in found for item in _items(document)]
+    kind = "json_lines" if len(found) > 1 else "json"
+    if any(isinstance(item, dict) for item in items):
+        return grid_of_records(items, kind)
+    check_size(len(items), 0)
+    rows = (item if isinstance(item, list) else [item] for item in items)
+    return Grid(kind, [Row(number, list(map(_cell, cells))) for number, cells in enumerate(rows, 1)])
+
+
+def grid_of_records(records: Sequence[Any], kind: str = "json") -> Grid:
+    check_size(len(records), 0)
+    flat = [_flattened(record) if isinstance(record, dict) else {} for record in records]
+    names = list(dict.fromkeys(name for record in flat for name in record))
+    check_size(len(flat), len(flat) * len(names))
+    rows = [Row(number, [record.get(name) for name in names]) for number, record in enumerate(flat, 1)]
+    return Grid(kind, rows, header=list(map(text_of, names)))
+
+
+def _items(document: Any) -> Iterator[Any]:
+    if isinstance(document, list):
+        for item in document:
+            is_page = isinstance(item, list) and all(isinstance(each, dict) for each in item)
+            yield from _items(item) if is_page or _wrapped(item) is not None else [item]
+    elif (inner := _wrapped(document)) is not None:
+        yield from _items(inner)
+    elif isinstance(document, dict) and document and all(isinstance(values, list) for values in document.values()):
+        # A table given column by column.
+        if len({len(values) for values in document.values()}) > 1:
+            raise InputError(
+                "The lists in the JSON have different lengths; give one value in each for every row.", "file"
+            )
+        yield from (dict(zip(document, row, strict=True)) for row in zip(*document.values(), strict=True))
+    else:
+        yield document
+
+
+def _wrapped(document: Any) -> Any:
+    if not isinstance(document, dict):
+        return None
+    holders = [document[name] for name in _WRAPPERS if name in document] + list(document.values()) * (
+        len(document) == 1
+    )
+    for inner in holders:
+        if isinstance(inner, list) and all(isinstance(item, dict) for item in inner):
+            return inner
+        if (deeper := _wrapped(inner)) is not None:
+            return deeper
+    return None
+
+
+def _flattened(record: dict[str, Any]) -> dict[str, Cell]:
+    fields = record.get("fields")
+    record = {**record, **fields} if isinstance(fields, dict) else record
+    flat = {name: _cell(value) for name, value in record.items() if name != "fields"}
+    if isinstance(milestone := record.get("milestone"), dict) and "project_id" in record:
+        # GitLab's webhooks name a milestone only by this id.
+        flat["milestone_id"] = _cell(milestone.get("id"))
+    if isinstance(record.get("pull_request"), dict):
+        flat["pull_request"] = "true"
+    return flat
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, dict):
+        inner = next((value[key] for key in (*_NAMING_KEYS, "nodes") if value.get(key) is not None), "")
+        return _cell(inner)
+    if isinstance(value, list):
+        return tuple(text_of(_cell(item)) for item in value[:200])
+    if isinstance(value, bool) or value is None:
+        return "" if value is None else str(value).lower()
+    if isinstance(value, int) and abs(value) >= 2**53:
+        return str(value)
+    return value.strip()[:10_000] if isinstance(value, str) else float(value)

@@ -1,0 +1,177 @@
+"""When each period of a table of counts ends: from numbers, lengths, labels or dates."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from itertools import accumulate, groupby, pairwise
+from statistics import median
+
+from relcast.ingest import dates, numbers
+from relcast.ingest.grid import Row, text_of
+from relcast.ingest.table import Table
+from relcast.ingest.table_columns import Columns
+from relcast.ingest.vocabulary import plain
+
+# The value in a row under the column with a role.
+Amount = Callable[[Row, str], float]
+_LABELLED_NUMBER = re.compile(r"[^\W\d]{1,12}[ .#_-]{0,2}(\d{1,9})")
+
+
+@dataclass
+class Timeline:
+    """`rows` holds the rows of each period; a period with none is one that the file passes over."""
+
+    ends: list[float]
+    rows: list[list[Row]] = field(default_factory=list)
+    time_unit: str | None = None
+    started_at: datetime | None = None
+
+
+def timeline(table: Table, columns: Columns, rows: list[Row], amount: Amount) -> Timeline:
+    roles = columns.roles
+    if "date" in roles:
+        return _of_dates(table, columns, rows)
+    if "length" in roles:
+        return _of_lengths(table, columns, rows, amount, "length")
+    role = next((role for role in ("period", "time", "number") if role in roles), None)
+    if role is None:
+        return _of_order(table, columns, rows)
+    if role == "time" and _holds_lengths(table, columns, [amount(row, role) for row in rows]):
+        table.grid.note(f"{table.label(roles[role])} was read as the length of each interval, as Rsrat has it.")
+        return _of_lengths(table, columns, rows, amount, role)
+    keys = [_period_number(table, row, roles[role], amount, role) for row in rows]
+    return _of_ends(table, columns, rows, keys, role)
+
+
+def _is_split(columns: Columns) -> bool:
+    return "layer" in columns or "severity" in columns
+
+
+def _holds_lengths(table: Table, columns: Columns, values: Sequence[float]) -> bool:
+    if plain(table.names[columns.roles["time"]]) != "time" or _is_split(columns):
+        return False
+    rises = all(before < after for before, after in pairwise(values))
+    is_rsrat = "count" in columns and plain(table.names[columns.roles["count"]]) in ("fault", "faults")
+    return (is_rsrat and (not rises or len(values) < 4)) or (len(values) > 1 and len(set(values)) == 1)
+
+
+def _period_number(table: Table, row: Row, column: int, amount: Amount, role: str) -> float:
+    labelled = None if numbers.is_number(row.at(column)) else _LABELLED_NUMBER.fullmatch(text_of(row.at(column)))
+    return float(labelled[1]) if labelled else amount(row, role)
+
+
+def _of_order(table: Table, columns: Columns, rows: list[Row]) -> Timeline:
+    """With no column for the period, each row of a layer or a severity is its next period."""
+    periods: list[list[Row]] = []
+    seen: dict[tuple[str, ...], int] = {}
+    for row in rows:
+        key = tuple(text_of(row.at(columns.roles[role])) for role in ("layer", "severity") if role in columns)
+        index = seen[key] = seen.get(key, -1) + 1
+        periods += [[]] * (index == len(periods))
+        periods[index].append(row)
+    table.grid.note("No column gives the periods, so each row is one time unit.")
+    return Timeline([float(number + 1) for number in range(len(periods))], periods)
+
+
+def _of_lengths(table: Table, columns: Columns, rows: list[Row], amount: Amount, role: str) -> Timeline:
+    key = next((columns.roles[name] for name in ("number", "period") if name in columns), None)
+    lengths: list[float] = []
+    periods: list[list[Row]] = []
+    for _, grouped in groupby(
+        rows, lambda row: row.number if key is None else numbers.parse(row.at(key), "point") or row.at(key)
+    ):
+        group = list(grouped)
+        if odd := [row for row in group if amount(row, role) != amount(group[0], role)]:
+            raise table.refuse(
+                odd[0],
+                columns.roles[role],
+                f", but row {group[0].number} gives that interval another length; correct one.",
+            )
+        # An interval of no length is a tie with the one before.
+        if amount(group[0], role) == 0 and periods:
+            periods[-1] += group
+        else:
+            lengths.append(amount(group[0], role))
+            periods.append(group)
+    return Timeline([float(f"{end:.15g}") for end in accumulate(lengths)], periods)
+
+
+def _grouped(
+    table: Table, columns: Columns, rows: list[Row], keys: Sequence[float], column: int
+) -> dict[float, list[Row]]:
+    periods: dict[float, list[Row]] = {}
+    for key, row in zip(keys, rows, strict=True):
+        if key in periods and not _is_split(columns):
+            raise table.refuse(
+                row,
+                column,
+                f", as row {periods[key][0].number} does; give each period once, or add a release or layer column.",
+            )
+        periods.setdefault(key, []).append(row)
+    return dict(sorted(periods.items()))
+
+
+def _of_ends(table: Table, columns: Columns, rows: list[Row], keys: list[float], role: str) -> Timeline:
+    column = columns.roles[role]
+    periods = _grouped(table, columns, rows, keys, column)
+    # Week numbers that wrap at a new year also look out of order, so only a plain reversal is put right.
+    if not _is_split(columns) and keys not in (sorted(keys), sorted(keys, reverse=True)):
+        row = next(row for row, (before, after) in zip(rows[1:], pairwise(keys), strict=True) if after < before)
+        raise table.refuse(
+            row, column, ", earlier than the row before; sort the periods, or number them from the start."
+        )
+    ends = list(periods)
+    step = ends[1] - ends[0] if len(ends) > 1 else 1
+    count_columns = [columns.roles[name] for name in ("count", "cumulative_count") if name in columns] + [
+        *columns.parts.values()
+    ]
+    is_origin = ends[0] == 0 and not any(
+        numbers.parse(row.at(at), "point") for row in periods[0] for at in count_columns
+    )
+    if is_origin and len(ends) > 1:
+        for row in periods.pop(ends.pop(0)):
+            table.grid.skip(row.number, "the starting point, at time 0")
+    elif ends[0] == 0 or (role != "time" and step == 1 and ends[0] > 1 and "end" not in plain(table.names[column])):
+        table.grid.note(
+            f"The periods are numbered from {ends[0]:g}, so time 0 was put one period before the first ends."
+        )
+        ends = [end - ends[0] + step for end in ends]
+    return Timeline(ends, list(periods.values()))
+
+
+def _of_dates(table: Table, columns: Columns, rows: list[Row]) -> Timeline:
+    column = columns.roles["date"]
+    order = table.grid.date_order = dates.day_order(table.cells(column), table.options.date_order)
+    moments = []
+    for row in rows:
+        if (moment := dates.parse(row.at(column), order, table.options.zone)) is None:
+            raise table.refuse(row, column, ", where a date is needed; write it as 2026-01-31.")
+        moments.append(moment)
+    periods = _grouped(table, columns, rows, [float(moment.toordinal()) for moment in moments], column)
+    days = list(periods)
+    gaps = [after - before for before, after in pairwise(days)] or [1.0]
+    start = min(moments).replace(hour=0, minute=0, second=0, microsecond=0)
+    months = sorted({moment.year * 12 + moment.month for moment in moments})
+    if len(months) == len(days) and 28 <= min(gaps) <= 31 and len({min(moment.day, 28) for moment in moments}) == 1:
+        unit, indexes = "month", [float(month - months[0]) for month in months]
+        start = start.replace(day=1) if start.day >= 28 else start
+    elif min(gaps) == 1 or (min(gaps) == 7 and not any(gap % 7 for gap in gaps)):
+        unit, indexes = ("day" if min(gaps) == 1 else "week"), [(day - days[0]) / min(gaps) for day in days]
+    else:
+        first = median(gaps)
+        table.grid.note("The dates are uneven, so each was read as the end of its period, and time is in days.")
+        ends = [day - days[0] + first for day in days]
+        return Timeline(ends, list(periods.values()), "day", start - timedelta(days=first - 1))
+    if "ending" in plain(table.names[column]) and unit == "week":
+        start -= timedelta(days=6)
+    found = Timeline([], [], unit, start)
+    for index, group in zip(indexes, periods.values(), strict=True):
+        # A cumulative count does not say when in a gap its failures came, so there the period is just longer.
+        if found.ends and index > found.ends[-1] and ("count" in columns or columns.parts):
+            table.grid.note(f"Each {unit} that the file passes over was counted as having no failures.")
+            found.ends.append(index)
+            found.rows.append([])
+        found.ends.append(index + 1)
+        found.rows.append(group)
+    return found

@@ -1,0 +1,133 @@
+"""Options that settle how a file is read, and the rules that decide what counts as a defect."""
+
+from functools import cache
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field
+
+from relcast.schemas.base import Label, PathName, Request, Severity
+from relcast.schemas.source import Layout
+
+Period = Literal["day", "week", "month"]
+TableRole = Literal[
+    "number",
+    "period",
+    "time",
+    "length",
+    "date",
+    "gap",
+    "failure_time",
+    "indicator",
+    "count",
+    "cumulative_count",
+    "effort",
+    "cumulative_effort",
+    "usage",
+    "cumulative_usage",
+    "layer",
+    "tested_from",
+    "tested_until",
+    "severity",
+    "release",
+]
+IssueRole = Literal[
+    "id",
+    "tracker_id",
+    "created",
+    "updated",
+    "type",
+    "labels",
+    "status",
+    "resolution",
+    "versions",
+    "milestone",
+    "milestone_id",
+    "components",
+    "priority",
+    "severity",
+    "pinned_release",
+    "presumed_defect",
+    "pull_request",
+    "url",
+]
+
+
+@cache
+def _known_zones() -> set[str]:
+    return available_timezones()
+
+
+def _is_a_zone(name: str) -> str:
+    if name != "UTC" and name not in _known_zones():
+        raise ValueError("This is not a known time zone; give a name such as UTC or Europe/Berlin")
+    return name
+
+
+TimeZone = Annotated[Label, AfterValidator(_is_a_zone)]
+IdPrefix = Annotated[str, Field(pattern=r"^[A-Za-z0-9._#-]{0,40}$")]
+Words = Annotated[list[Label], Field(max_length=200)]
+
+
+class CountingRules(Request):
+    """Names are compared without regard to case, spaces or punctuation."""
+
+    defect_types: Words = Field(
+        ["Bug", "Defect", "Incident"], description="An issue with a type counts if it is one of these."
+    )
+    defect_labels: Words = Field(
+        ["bug"], description="One with no type counts if it has such a label, alone or after a prefix such as `type:`."
+    )
+    count_all: bool = Field(False, strict=True, description="Count every issue, whatever its type and labels.")
+    excluded_resolutions: Words = Field(
+        [
+            "duplicate",
+            "invalid",
+            "not a bug",
+            "not a problem",
+            "works for me",
+            "cannot reproduce",
+            "can't reproduce",
+            "works as designed",
+            "as designed",
+        ],
+        description="An issue with such a resolution, status or label does not count.",
+    )
+    layers: dict[Label, Label] = Field(
+        {}, max_length=1000, description="Component or label to layer. When empty, each component is its own layer."
+    )
+    severities: dict[Label, Severity] = Field(
+        {}, max_length=200, description="Priority, severity or label to severity. Adds to the usual names."
+    )
+    period: Period | None = Field(
+        None,
+        description="What defects are counted by. Defaults to `time_unit` if that is one of these, else to `week`.",
+    )
+
+
+class FileOptions(Request):
+    """None is needed unless the file is ambiguous, and then the refusal names the one to give."""
+
+    sheet: Label | None = Field(None, description="A workbook's sheet, by name or number.")
+    layout: Layout | None = Field(None, description="What the values are.")
+    date_order: Literal["dmy", "mdy"] | None = Field(None, description="For dates such as 3/1/2026.")
+    decimal: Literal["point", "comma"] | None = Field(None, description="For numbers such as 1,234.")
+    separator: Literal["comma", "semicolon", "tab", "pipe", "spaces"] | None = Field(None, description="Between cells.")
+    encoding: Label | None = Field(None, description="Such as `cp1252`.")
+    columns: dict[Literal[TableRole, IssueRole], Label | int] = Field(
+        {}, description='Each meaning with its column\'s name or number, in JSON: `{"count": "Bugs found"}`.'
+    )
+    release: PathName | None = Field(None, description="Picks one of the file's releases, or names the one it is for.")
+
+
+class ReadOptions(FileOptions):
+    time_zone: TimeZone = "UTC"
+    rules: CountingRules = CountingRules()
+
+    @classmethod
+    def of(cls, given: FileOptions, time_zone: str, rules: CountingRules) -> "ReadOptions":
+        return cls(**given.model_dump(include=set(FileOptions.model_fields)), time_zone=time_zone, rules=rules)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
