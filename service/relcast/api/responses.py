@@ -1,0 +1,39 @@
+"""Answers other than a plain model: ready-made JSON, pages, pictures and downloads."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import Response
+
+# Pages need no script and nothing from elsewhere, so even markup that slipped through could do nothing.
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'self'; frame-ancestors 'none'"
+_PAGE_HEADERS = {"Content-Security-Policy": _POLICY, "Cache-Control": "no-store", "Referrer-Policy": "same-origin"}
+CSV, SVG = "text/csv", "image/svg+xml"
+
+
+def json_text(text: str, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(text, status, headers, "application/json")
+
+
+def html(text: str, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(text, status, {**_PAGE_HEADERS, **(headers or {})}, "text/html")
+
+
+def svg(text: str) -> Response:
+    return Response(text, 200, _PAGE_HEADERS, SVG)
+
+
+def download(content: bytes, *name: str) -> Response:
+    stem = re.sub(r"[^A-Za-z0-9._-]+", "_", "-".join(name))[:120]
+    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{stem}.csv"'}, CSV)
+
+
+def documented_as(media_type: str) -> dict[str, Any]:
+    """A route's arguments, for one that answers with something other than JSON."""
+    return {"response_class": Response, "responses": {200: {"content": {media_type: {"schema": {"type": "string"}}}}}}
+
+
+def path_of(key: str, release: str | None = None) -> str:
+    return f"/v1/projects/{key}" + (f"/releases/{quote(release, safe='')}" if release else "")

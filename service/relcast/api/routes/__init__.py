@@ -1,0 +1,1 @@
+"""Thin routes: each checks its caller, opens one transaction, and calls the store or the pool."""

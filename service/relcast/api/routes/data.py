@@ -1,0 +1,106 @@
+"""A release's failure data, and files that fill it."""
+
+from typing import Annotated
+
+from fastapi import Response
+from sqlalchemy.orm import Session
+from starlette.concurrency import run_in_threadpool
+
+from relcast import examples
+from relcast.api import forms
+from relcast.api.context import Context, Creator, Reader, Reply, Writer
+from relcast.api.parameters import InPhase, Key, Name, body
+from relcast.api.responses import CSV, documented_as, download, json_text
+from relcast.api.routing import router
+from relcast.ingest.downloads import data_csv
+from relcast.ingest.files import read_file
+from relcast.schemas.data import FailureData
+from relcast.schemas.defects import Import
+from relcast.schemas.reading import ReadOptions
+from relcast.schemas.upload import ImportRequest
+from relcast.store import imports, projects, release_data, releases
+
+routes = router("Failure data")
+
+DATA = "/v1/projects/{key}/releases/{name}/data"
+_PL1 = examples.ohba_pl1().model_dump(include={"kind", "counts", "effort"})
+
+
+@routes.put(DATA, response_model=FailureData)
+def replace_data(
+    key: Key,
+    name: Name,
+    data: Annotated[FailureData, body(weekly_counts=_PL1)],
+    context: Writer,
+    phase: InPhase = "testing",
+) -> Response:
+    """Sets the data of one phase. A release that gets its data from defects refuses this."""
+    with context.writing() as session:
+        release_data.replace(session, releases.find(session, key, name, lock=True), phase, data)
+    return json_text(data.model_dump_json())
+
+
+@routes.post(DATA, response_model=FailureData)
+def append_data(
+    key: Key,
+    name: Name,
+    data: Annotated[FailureData, body(two_more_weeks={"kind": "counts", "counts": [4, 2], "effort": [2.5, 2.5]})],
+    context: Creator,
+    phase: InPhase = "testing",
+) -> Response:
+    """Adds later data, and answers with the whole. Times count from the release's start; with no `period_ends`, periods
+    go on at their usual length.
+    """
+    return context.once(
+        lambda session: Reply(
+            200, release_data.append(session, releases.find(session, key, name, lock=True), phase, data)
+        )
+    )
+
+
+def _stored(context: Context, key: str, name: str, phase: InPhase) -> FailureData:
+    with context.reading() as session:
+        return release_data.required(session, releases.find(session, key, name), phase).observation.data
+
+
+@routes.get(DATA, response_model=FailureData)
+def read_data(key: Key, name: Name, context: Reader, phase: InPhase = "testing") -> Response:
+    """The data as it stands, whether it was given directly or is counted from defects."""
+    return json_text(_stored(context, key, name, phase).model_dump_json())
+
+
+@routes.get(f"{DATA}.csv", **documented_as(CSV))
+def download_data(key: Key, name: Name, context: Reader, phase: InPhase = "testing") -> Response:
+    """The same as CSV, which imports again."""
+    return download(data_csv(_stored(context, key, name, phase)), key, name, phase)
+
+
+@routes.post(
+    "/v1/projects/{key}/imports",
+    response_model=Import,
+    openapi_extra=forms.documented(ImportRequest, release="imported"),
+)
+async def import_file(key: Key, context: Creator, dry_run: bool = False) -> Response:
+    """Stores a table of failures as a release's data, or a tracker's export as defects. All of it is stored or none,
+    and a second import changes nothing.
+    """
+    content, request = await forms.read_form(context.request, ImportRequest)
+    request.dry_run |= dry_run
+    return await run_in_threadpool(_import, context, key, content, request)
+
+
+def _import(context: Context, key: str, content: bytes, request: ImportRequest) -> Response:
+    with context.reading() as session:
+        project = projects.find(session, key)
+        options = ReadOptions.of(request, project.time_zone, projects.rules_of(project))
+    contents = context.service.pool.run(read_file, content, options)
+
+    def store(session: Session) -> Reply:
+        return Reply(200, imports.store(session, projects.find(session, key, lock=True), contents, request))
+
+    if not request.dry_run:
+        return context.once(store, content, request.model_dump_json())
+    with context.writing() as session:
+        answer = store(session).body.model_dump_json()
+        session.rollback()
+    return json_text(answer)

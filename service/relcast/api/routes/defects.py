@@ -1,0 +1,105 @@
+"""Defects, and the effort recorded beside them."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+from sqlalchemy.orm import Session
+
+from relcast.api.context import Creator, Reader, Reply, Writer, paged
+from relcast.api.parameters import ExternalId, InPhase, Key, TrackedName, body
+from relcast.api.responses import CSV, documented_as, download
+from relcast.api.routing import router
+from relcast.schemas.base import Page
+from relcast.schemas.defects import Changes, Defect, DefectBatch, DefectFields, DefectFilter, DefectQuery, EffortLog
+from relcast.store import defect_updates, defects, projects, release_data, releases
+
+routes = router("Defects")
+
+DEFECTS = "/v1/projects/{key}/defects"
+EFFORT = "/v1/projects/{key}/releases/{name}/effort"
+_BUG = {"created_at": "2025-06-02T09:30:00Z", "type": "Bug", "versions": ["2.0"], "priority": "High"}
+_BATCH = {
+    "create_releases": True,
+    "defects": [{"external_id": "APP-1", **_BUG}, {"external_id": "APP-2", **_BUG, "resolution": "Duplicate"}],
+}
+_Log = Annotated[
+    EffortLog, body(two_days={"entries": [{"date": "2025-06-02", "amount": 16}, {"date": "2025-06-03", "amount": 12}]})
+]
+
+
+@routes.post(DEFECTS, response_model=Changes)
+def upsert_defects(key: Key, batch: Annotated[DefectBatch, body(two_issues=_BATCH)], context: Creator) -> Response:
+    """Creates or updates many defects by their external ids, all or none."""
+    issues = [defect_updates.issue_of(defect.external_id, defect) for defect in batch.defects]
+
+    def upsert(session: Session) -> Reply:
+        project = projects.find(session, key, lock=True)
+        return Reply(
+            200, defect_updates.upsert(session, project, issues, create_releases=batch.create_releases, current=True)
+        )
+
+    return context.once(upsert)
+
+
+@routes.get(DEFECTS)
+def list_defects(key: Key, query: Annotated[DefectQuery, Query()], context: Reader) -> Page[Defect]:
+    """The project's issues, oldest first, each with whether and where it counts. `unassigned=true` finds those in no
+    release.
+    """
+    with context.reading() as session:
+        project = projects.find(session, key)
+        return paged(
+            session, defects.listing(session, project, query), query, lambda rows: defects.shown(session, project, rows)
+        )
+
+
+@routes.get(f"{DEFECTS}.csv", **documented_as(CSV))
+def download_defects(key: Key, query: Annotated[DefectFilter, Query()], context: Reader) -> Response:
+    """The same as CSV, unpaged, which imports again."""
+    with context.reading() as session:
+        return download(defects.csv_of(session, projects.find(session, key), query), key, "defects")
+
+
+@routes.put(f"{DEFECTS}/{{external_id}}", responses={201: {"model": Defect, "description": "It was new."}})
+def upsert_defect(
+    key: Key,
+    external_id: ExternalId,
+    fields: Annotated[DefectFields, body(fixed={**_BUG, "resolution": "Fixed"})],
+    context: Writer,
+    response: Response,
+) -> Defect:
+    """Creates or replaces one defect."""
+    with context.writing() as session:
+        project = projects.find(session, key, lock=True)
+        changes = defect_updates.upsert(session, project, [defect_updates.issue_of(external_id, fields)], current=True)
+        response.status_code = 201 if changes.created else 200
+        return defects.shown(session, project, [defects.find(session, project, external_id, even_deleted=True)])[0]
+
+
+@routes.get(f"{DEFECTS}/{{external_id}}")
+def read_defect(key: Key, external_id: ExternalId, context: Reader) -> Defect:
+    """One issue, with whether and where it counts."""
+    with context.reading() as session:
+        project = projects.find(session, key)
+        return defects.shown(session, project, [defects.find(session, project, external_id)])[0]
+
+
+@routes.put(EFFORT)
+def replace_effort(key: Key, name: TrackedName, log: _Log, context: Writer, phase: InPhase = "testing") -> EffortLog:
+    """Sets the effort by date for a release whose data comes from defects. It is added up by the same periods."""
+    with context.writing() as session:
+        return release_data.record_effort(session, releases.find(session, key, name, lock=True), phase, log, keep=False)
+
+
+@routes.patch(EFFORT)
+def change_effort(key: Key, name: TrackedName, log: _Log, context: Writer, phase: InPhase = "testing") -> EffortLog:
+    """Sets the effort of these dates, and keeps the others."""
+    with context.writing() as session:
+        return release_data.record_effort(session, releases.find(session, key, name, lock=True), phase, log, keep=True)
+
+
+@routes.get(EFFORT)
+def read_effort(key: Key, name: TrackedName, context: Reader, phase: InPhase = "testing") -> EffortLog:
+    """The effort recorded by date."""
+    with context.reading() as session:
+        return release_data.effort(session, releases.find(session, key, name), phase)

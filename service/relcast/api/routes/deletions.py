@@ -1,0 +1,45 @@
+"""Every DELETE. They stand together and last, so that Swagger UI's examples can be tried from the top down."""
+
+from relcast.api.context import Admin, Writer
+from relcast.api.parameters import ExternalId, InPhase, Key, Name, TrackerName
+from relcast.api.routing import router
+from relcast.store import defects, placement, projects, release_data, releases
+
+routes = router("Deleting")
+
+
+@routes.delete("/v1/projects/{key}/webhooks/{tracker}", status_code=204)
+def delete_webhook_secret(key: Key, tracker: TrackerName, context: Writer) -> None:
+    """Refuses this tracker's deliveries from now on. Its defects stay."""
+    with context.writing() as session:
+        projects.remove_secret(projects.find(session, key, lock=True), tracker)
+
+
+@routes.delete("/v1/projects/{key}/defects/{external_id}", status_code=204)
+def delete_defect(key: Key, external_id: ExternalId, context: Writer) -> None:
+    """Stops counting a defect. Only a report newer than the deletion brings it back."""
+    with context.writing() as session:
+        defects.remove(session, projects.find(session, key, lock=True), external_id)
+
+
+@routes.delete("/v1/projects/{key}/releases/{name}/data", status_code=204)
+def delete_data(key: Key, name: Name, context: Writer, phase: InPhase = "testing") -> None:
+    """Removes the data that was given directly for one phase. Stored fits keep theirs, and become stale."""
+    with context.writing() as session:
+        release_data.remove(session, releases.find(session, key, name, lock=True), phase)
+
+
+@routes.delete("/v1/projects/{key}/releases/{name}", status_code=204)
+def delete_release(key: Key, name: Name, context: Writer) -> None:
+    """Removes a release with its data, fits and plans. Its defects stay in the project, and are assigned again."""
+    with context.writing() as session:
+        project = (release := releases.find(session, key, name, lock=True)).project
+        releases.remove(session, release)
+        placement.place_all(session, project)
+
+
+@routes.delete("/v1/projects/{key}", status_code=204)
+def delete_project(key: Key, context: Admin) -> None:
+    """Removes a project and everything in it, for good. Needs an admin key."""
+    with context.writing() as session:
+        session.delete(projects.find(session, key, lock=True))

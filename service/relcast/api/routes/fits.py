@@ -1,0 +1,99 @@
+"""Fit jobs, stored fits, and questions put to them."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+from sqlalchemy.orm import Session
+
+from relcast.analysis.stored import stored_measures, stored_warranty
+from relcast.api.context import Creator, Reader, Reply, result_page
+from relcast.api.parameters import Id, InPhase, Key, Name, Paged, body
+from relcast.api.responses import CSV, documented_as, download, json_text
+from relcast.api.routing import router
+from relcast.ingest.downloads import comparison_csv
+from relcast.jobs import submissions
+from relcast.schemas.analysis import Analysis, AnalysisOptions
+from relcast.schemas.base import Page
+from relcast.schemas.jobs import Job, ResultHeader, StoredFit
+from relcast.schemas.measures import Measures, MeasuresQuery
+from relcast.schemas.warranty import StoredWarrantyRequest, Warranty
+from relcast.store import jobs, releases, results
+from relcast.store.tables import ResultRow
+
+routes = router("Fits")
+
+_WARRANTY = {
+    "period": 52,
+    "cost_per_failure": 800,
+    "budget": 2000,
+    "usage": {"clock": "power_usage", "parameters": {"k": 0, "v": 0.1}},
+}
+
+
+@routes.post("/v1/projects/{key}/releases/{name}/fits", status_code=202, response_model=Job)
+def start_fit(
+    key: Key,
+    name: Name,
+    context: Creator,
+    options: Annotated[
+        AnalysisOptions | None, body(defaults={}, validated={"include": ["intervals", "validation"]})
+    ] = None,
+    phase: InPhase = "testing",
+) -> Response:
+    """Starts an analysis of the release's data as it is now. The body is that of an analysis, without `data`."""
+
+    def start(session: Session) -> Reply:
+        release = releases.find(session, key, name, lock=True)
+        return Reply.accepted(
+            submissions.submit_fit(session, context.service.queue, release, phase, options or AnalysisOptions())
+        )
+
+    return context.once(start)
+
+
+@routes.get("/v1/projects/{key}/releases/{name}/fits")
+def list_fits(key: Key, name: Name, paging: Paged, context: Reader) -> Page[ResultHeader]:
+    """A release's stored fits of both phases, newest first."""
+    with context.reading() as session:
+        of_release = ResultRow.release_id == releases.find(session, key, name).id
+        return result_page(session, jobs.visible(ResultRow, context.caller, "fit").where(of_release), paging)
+
+
+@routes.get("/v1/fits/{id}", response_model=StoredFit)
+def read_fit(id: Id, context: Reader) -> Response:
+    """The analysis, with the data that it saw. `stale` says whether the release's data has changed since."""
+    with context.reading() as session:
+        return json_text(
+            results.stored_fit(session, jobs.find(session, ResultRow, id, context.caller, "fit")).model_dump_json()
+        )
+
+
+@routes.get("/v1/fits/{id}/measures")
+def read_measures(id: Id, query: Annotated[MeasuresQuery, Query()], context: Reader) -> Measures:
+    """Intensity, remaining faults, reliability, MTBF and the time to the next failure at chosen times, and when targets
+    are reached.
+    """
+    with context.reading() as session:
+        model, _ = submissions.model_of_fit(jobs.find(session, ResultRow, id, context.caller, "fit"), query)
+    return context.service.pool.run(stored_measures, model, query)
+
+
+@routes.post("/v1/fits/{id}/warranty")
+def ask_warranty(
+    id: Id, question: Annotated[StoredWarrantyRequest, body(before_release=_WARRANTY)], context: Reader
+) -> Warranty:
+    """Failures in the field over a period, their cost, and the longest warranty within a budget. A fit to testing data
+    needs `usage`. Nothing is stored.
+    """
+    with context.reading() as session:
+        row = jobs.find(session, ResultRow, id, context.caller, "fit")
+        model, _ = submissions.model_of_fit(row, question, needs_total=row.phase == "testing")
+    return context.service.pool.run(stored_warranty, model, question)
+
+
+@routes.get("/v1/fits/{id}/comparison.csv", **documented_as(CSV))
+def download_comparison(id: Id, context: Reader) -> Response:
+    """The ranked models with their criteria, as CSV."""
+    with context.reading() as session:
+        row = jobs.find(session, ResultRow, id, context.caller, "fit")
+        return download(comparison_csv(results.opened(Analysis, row.output).fits), "comparison", row.id)

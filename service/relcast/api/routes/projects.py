@@ -1,0 +1,106 @@
+"""Projects and releases."""
+
+from typing import Annotated
+
+from fastapi import Response
+from sqlalchemy.orm import Session
+
+from relcast.api.context import Creator, Reader, Reply, Writer, paged
+from relcast.api.parameters import Key, Name, Paged, body
+from relcast.api.responses import path_of
+from relcast.api.routing import router
+from relcast.schemas.base import Page
+from relcast.schemas.projects import NewProject, NewRelease, Project, ProjectSettings, Release, ReleaseChange
+from relcast.store import placement, projects, releases
+
+routes = router("Projects and releases")
+
+
+@routes.post("/v1/projects", status_code=201, response_model=Project)
+def create_project(
+    new: Annotated[NewProject, body(example={"key": "example", "name": "An example", "time_unit": "week"})],
+    context: Creator,
+) -> Response:
+    """A project holds releases, and the rules by which a tracker's issues become their failure data. Needs an admin
+    key.
+    """
+    context.caller.require("admin")
+    return context.once(lambda session: Reply(201, projects.shown(projects.create(session, new)), path_of(new.key)))
+
+
+@routes.get("/v1/projects")
+def list_projects(paging: Paged, context: Reader) -> Page[Project]:
+    """The projects that your key may see, oldest first."""
+    with context.reading() as session:
+        return paged(
+            session, projects.listing(context.caller.projects), paging, lambda rows: list(map(projects.shown, rows))
+        )
+
+
+@routes.get("/v1/projects/{key}")
+def read_project(key: Key, context: Reader) -> Project:
+    """A project's settings."""
+    with context.reading() as session:
+        return projects.shown(projects.find(session, key))
+
+
+@routes.patch("/v1/projects/{key}")
+def change_project(
+    key: Key, changes: Annotated[ProjectSettings, body(example={"software_type": "product"})], context: Writer
+) -> Project:
+    """Changes the fields given, and within `counting_rules` the rules given. Data from defects follows at once."""
+    with context.writing() as session:
+        project = projects.find(session, key, lock=True)
+        projects.change(project, changes)
+        if "counting_rules" in changes.model_fields_set:
+            placement.place_all(session, project)
+        return projects.shown(project)
+
+
+@routes.post("/v1/projects/{key}/releases", status_code=201, response_model=Release)
+def create_release(
+    key: Key,
+    new: Annotated[NewRelease, body(example={"name": "1.0", "started_at": "2025-01-06T00:00:00Z"})],
+    context: Creator,
+) -> Response:
+    """Adds a release. Defects that were waiting for it move into it."""
+
+    def create(session: Session) -> Reply:
+        project = projects.find(session, key, lock=True)
+        release = releases.create(session, project, new)
+        placement.place_all(session, project)
+        return Reply(201, releases.shown(session, [release])[0], path_of(key, new.name))
+
+    return context.once(create)
+
+
+@routes.get("/v1/projects/{key}/releases")
+def list_releases(key: Key, paging: Paged, context: Reader) -> Page[Release]:
+    """A project's releases, in their order."""
+    with context.reading() as session:
+        return paged(
+            session, releases.listing(projects.find(session, key)), paging, lambda rows: releases.shown(session, rows)
+        )
+
+
+@routes.get("/v1/projects/{key}/releases/{name}")
+def read_release(key: Key, name: Name, context: Reader) -> Release:
+    """A release's dates and targets, and where its data comes from."""
+    with context.reading() as session:
+        return releases.shown(session, [releases.find(session, key, name)])[0]
+
+
+@routes.patch("/v1/projects/{key}/releases/{name}")
+def change_release(
+    key: Key,
+    name: Name,
+    changes: Annotated[ReleaseChange, body(targets={"targets": {"max_failure_rate": 5}})],
+    context: Writer,
+) -> Release:
+    """Changes the fields given: its name, place, dates or targets. Defects are assigned again."""
+    with context.writing() as session:
+        release = releases.find(session, key, name, lock=True)
+        releases.change(session, release, changes)
+        if changes.model_fields_set - {"targets"}:
+            placement.place_all(session, release.project)
+        return releases.shown(session, [release])[0]

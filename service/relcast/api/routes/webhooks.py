@@ -1,0 +1,115 @@
+"""Deliveries from trackers, which prove themselves with a project's secret instead of a key."""
+
+import hashlib
+import hmac
+import json
+from typing import Annotated, Any
+
+from fastapi import Query, Request
+from starlette.concurrency import run_in_threadpool
+
+from relcast.api.context import TheService, Writer
+from relcast.api.parameters import Key, TrackerName, body, examples
+from relcast.api.responses import path_of
+from relcast.api.routing import OpenRoute, router
+from relcast.api.service import Service
+from relcast.errors import UnidentifiedError
+from relcast.ingest.webhooks import is_genuine, read_delivery
+from relcast.schemas.defects import Delivery, SecretRequest, Tracker, WebhookSecret
+from relcast.schemas.reading import IdPrefix
+from relcast.store import defects, projects
+
+routes = router("Webhooks")
+_deliveries = router(None, OpenRoute)
+
+WEBHOOK = "/v1/projects/{key}/webhooks/{tracker}"
+_EXAMPLE_SECRET = "only-for-trying-the-example"
+_EXAMPLE_EVENT = {
+    "action": "opened",
+    "issue": {
+        "number": 7,
+        "created_at": "2025-06-04T10:00:00Z",
+        "labels": [{"name": "bug"}],
+        "milestone": {"title": "2.0"},
+    },
+}
+
+
+def _documented() -> dict[str, Any]:
+    """The signature is that of the example as Swagger UI sends it."""
+    signature = hmac.new(
+        _EXAMPLE_SECRET.encode(), json.dumps(_EXAMPLE_EVENT, indent=2).encode(), hashlib.sha256
+    ).hexdigest()
+    headers = {
+        "X-Hub-Signature-256": ("GitHub's proof.", f"sha256={signature}"),
+        "X-GitHub-Event": ("GitHub's kind of event.", "issues"),
+        "X-Gitlab-Token": ("GitLab's proof: the secret itself. `webhook-signature` is accepted too.", None),
+        "X-Hub-Signature": ("Jira's proof.", None),
+    }
+    return {
+        "parameters": [
+            {"name": name, "in": "header", "description": description, "schema": {"type": "string"}}
+            | ({"examples": examples(github=value)} if value else {})
+            for name, (description, value) in headers.items()
+        ],
+        "requestBody": {
+            "content": {"application/json": {"schema": {"type": "object"}, "examples": examples(github=_EXAMPLE_EVENT)}}
+        },
+    }
+
+
+@routes.put(WEBHOOK)
+def set_webhook_secret(
+    key: Key,
+    tracker: TrackerName,
+    context: Writer,
+    request: Annotated[
+        SecretRequest | None, body(for_the_next_example={"secret": _EXAMPLE_SECRET}, make_one={})
+    ] = None,
+) -> WebhookSecret:
+    """Sets the secret that this tracker's deliveries must be signed with, replacing any before it."""
+    with context.writing() as session:
+        secret = projects.set_secret(
+            projects.find(session, key, lock=True), tracker, request.secret if request else None
+        )
+    return WebhookSecret(tracker=tracker, secret=secret, path=f"{path_of(key)}/webhooks/{tracker}")
+
+
+@_deliveries.post(WEBHOOK, openapi_extra=_documented())
+async def receive_webhook(
+    key: Key,
+    tracker: TrackerName,
+    request: Request,
+    service: TheService,
+    id_prefix: Annotated[
+        IdPrefix, Query(description="As for an import, where several repositories feed one project.")
+    ] = "",
+) -> Delivery:
+    """Where the tracker posts. A genuine event is answered 200 once it is stored, or with `ignored` if it is of no
+    interest.
+    """
+    return await run_in_threadpool(
+        _receive, service, key, tracker, dict(request.headers), await request.body(), id_prefix
+    )
+
+
+def _receive(
+    service: Service, key: str, tracker: Tracker, headers: dict[str, str], content: bytes, prefix: str
+) -> Delivery:
+    with service.database.reading() as session:
+        secret = projects.secret_of(session, key, tracker)
+    # The same answer whatever is missing, so that it does not tell a stranger which projects exist.
+    if secret is None or not is_genuine(tracker, secret, headers, content):
+        raise UnidentifiedError(
+            "The delivery is not signed with this project's secret; set one with PUT on this address, and "
+            "give the tracker the same."
+        )
+    issue = read_delivery(tracker, headers, content)
+    if isinstance(issue, str):
+        return Delivery(outcome="ignored", reason=issue)
+    issue.add_prefix(prefix)
+    with service.database.writing() as session:
+        return defects.deliver(session, projects.find(session, key, lock=True), issue)
+
+
+routes.include_router(_deliveries)

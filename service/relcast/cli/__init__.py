@@ -1,0 +1,42 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` and `keys` answer at once."""
+
+import os
+import sys
+
+import typer
+from pydantic import ValidationError
+
+from relcast.cli import analyze, keys, running
+from relcast.errors import RelcastError
+from relcast.limits import limits
+from relcast.schemas.problems import explained
+
+# Locals stay out of tracebacks, since a database URL may hold a password.
+app = typer.Typer(
+    help="How many faults are left, how many failures are coming, and when to release.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command()(running.serve)
+app.command()(running.worker)
+app.command()(analyze.analyze)
+app.command()(running.migrate)
+app.command()(running.openapi)
+app.add_typer(keys.app, name="keys")
+
+
+def main() -> None:
+    # The arrays are small and the work is spread over processes, so BLAS's own threads would only contend.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    try:
+        limits()
+        app()
+    except RelcastError as error:
+        sys.exit(f"relcast: {error}")
+    except ValidationError as error:
+        if error.title not in ("Settings", "Limits"):
+            raise
+        first = explained(error.errors())[0]
+        sys.exit(f"relcast: {first.detail.replace(first.field, f'RELCAST_{first.field.upper()}', 1)}")

@@ -1,0 +1,79 @@
+"""Commands that run the service or look after its database."""
+
+import json
+import signal
+import threading
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from relcast import logs
+from relcast.settings import Settings
+
+if TYPE_CHECKING:
+    from relcast.store.database import Database
+
+
+def settings_with(**given: Any) -> Settings:
+    """A flag that was given overrides the environment."""
+    settings = Settings(**{name: value for name, value in given.items() if value is not None})
+    logs.configure(settings.log_level)
+    return settings
+
+
+def migrated(settings: Settings) -> "Database":
+    from relcast.store.migration import open_database
+
+    return open_database(settings.database_url)
+
+
+def serve(
+    host: Annotated[str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")] = None,
+    port: Annotated[int | None, typer.Option(help="0 picks a free one.", show_default="8000")] = None,
+    demo: Annotated[bool, typer.Option("--demo", help="Load the Tandem and PL/I examples, once.")] = False,
+    worker: Annotated[
+        bool | None, typer.Option("--worker/--no-worker", help="Run jobs in this process too.", show_default="worker")
+    ] = None,
+    allow_open: Annotated[
+        bool, typer.Option("--allow-open", help="Serve other machines although no key has been made.")
+    ] = False,
+) -> None:
+    """Migrate the database and run the API, with a worker."""
+    settings = settings_with(host=host, port=port, embedded_worker=worker, allow_open=allow_open or None)
+    from relcast.jobs.pool import warm_up
+
+    warm_up()
+    from relcast.api import server
+
+    server.serve(settings, migrated(settings), demo=demo)
+
+
+def worker() -> None:
+    """Run jobs, and no API. Start as many as you like on one database."""
+    settings, stopping = settings_with(), threading.Event()
+    from relcast.jobs.pool import warm_up
+
+    warm_up()
+    from relcast.jobs.queue import Queue
+    from relcast.jobs.worker import Worker
+
+    database = migrated(settings)
+    for each in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, lambda *_: stopping.set())
+    running = Worker(settings, database, Queue(database))
+    running.start()
+    print("relcast is working.", flush=True)
+    stopping.wait()
+    running.stop()
+
+
+def migrate() -> None:
+    """Bring the database up to this version's format. The other commands do so too."""
+    migrated(settings_with()).close()
+
+
+def openapi() -> None:
+    """Print the API's specification."""
+    from relcast.api.app import routed_app
+
+    print(json.dumps(routed_app().openapi(), indent=1))

@@ -1,0 +1,59 @@
+"""The published examples as projects, with results to look at."""
+
+from sqlalchemy.orm import Session
+
+from relcast import examples
+from relcast.errors import ConflictError
+from relcast.jobs import submissions, tasks
+from relcast.jobs.queue import Queue
+from relcast.schemas.analysis import AnalysisOptions
+from relcast.schemas.data import CountsData
+from relcast.schemas.multi_release import MultiReleaseRequest
+from relcast.schemas.plan import PlanRequest
+from relcast.schemas.projects import NewProject, NewRelease
+from relcast.schemas.readiness import Targets
+from relcast.store import jobs, keys, projects, release_data, releases
+from relcast.store.database import Database, insert_if_absent
+from relcast.store.tables import JobRow, MarkRow, ReleaseRow
+
+# Made up for the demo; the publications set no targets.
+TARGETS = Targets(max_failure_rate=2)
+
+
+def load_demo(database: Database, queue: Queue) -> None:
+    """Once in a database's life, so that what was changed or deleted stays so."""
+    with database.writing() as session:
+        if not insert_if_absent(session, MarkRow, name="demo"):
+            return
+        for release in _project(session, "pl1", "PL/I database application (Ohba 1984)", {"1": examples.ohba_pl1()}):
+            _finish(session, submissions.submit_fit(session, queue, release, "testing", AnalysisOptions()))
+        tandem = _project(
+            session, "tandem", "Tandem (Wood 1996)", {name: examples.tandem(name) for name in examples.TANDEM_RELEASES}
+        )
+        if tandem:
+            _finish(session, submissions.submit_fit(session, queue, tandem[-1], "testing", AnalysisOptions()))
+            chain = submissions.submit_multi_release_fit(
+                session, queue, tandem[0].project, MultiReleaseRequest(method="lse")
+            )
+            _finish(session, chain)
+            plan = PlanRequest.model_validate(
+                examples.PAPER_PLAN | {"model": {"multi_release_fit_id": chain.id}, "bootstrap": 0}
+            )
+            _finish(session, submissions.submit_plan(session, queue, keys.ANYONE, plan))
+
+
+def _project(session: Session, key: str, name: str, data: dict[str, CountsData]) -> list[ReleaseRow]:
+    """Nothing, if a user has a project with this key."""
+    try:
+        project = projects.create(session, NewProject(key=key, name=name, time_unit="week"))
+    except ConflictError:
+        return []
+    made = [releases.create(session, project, NewRelease(name=each, targets=TARGETS)) for each in data]
+    for release in made:
+        release_data.replace(session, release, "testing", data[release.name])
+    return made
+
+
+def _finish(session: Session, job: JobRow) -> None:
+    """Here and now, so that the results are there when the first page opens."""
+    jobs.succeed(session, job, *tasks.compute(job.kind, job.input))

@@ -1,0 +1,106 @@
+"""What every worker does beside its jobs: shows that it lives, takes over from the dead, refits, and clears up."""
+
+import contextlib
+import logging
+import math
+import time
+from datetime import timedelta
+
+from dbos import DBOS
+from sqlalchemy import delete, select
+
+from relcast import logs
+from relcast.errors import BusyError, ConflictError, InputError, NotFoundError
+from relcast.jobs.queue import Queue
+from relcast.jobs.submissions import submit_fit
+from relcast.schemas.analysis import AnalysisOptions
+from relcast.settings import Settings
+from relcast.store import jobs, projects, refits
+from relcast.store.database import Database
+from relcast.store.tables import JobRow, RefitRow, ReleaseRow, WorkerRow, now
+
+LONGEST_CLEARING_INTERVAL = 60.0
+_ENDED_WORKFLOWS = ["SUCCESS", "ERROR", "CANCELLED", "MAX_RECOVERY_ATTEMPTS_EXCEEDED"]
+
+
+class Housekeeper:
+    def __init__(self, settings: Settings, database: Database, queue: Queue, worker_id: str) -> None:
+        self._settings, self._database, self._queue, self._worker_id = settings, database, queue, worker_id
+        self._last_beat = self._beating_since = self._last_cleared = -math.inf
+
+    def beat(self) -> None:
+        with self._database.writing() as session:
+            session.merge(WorkerRow(id=self._worker_id, heartbeat_at=now()))
+        moment = time.monotonic()
+        if moment - self._last_beat > self._settings.worker_timeout_seconds / 2:
+            self._beating_since = moment
+        self._last_beat = moment
+
+    def leave(self) -> None:
+        with self._database.writing() as session:
+            session.execute(delete(WorkerRow).where(WorkerRow.id == self._worker_id))
+
+    def do_chores(self) -> None:
+        self._take_over()
+        self._start_refits()
+        retention = timedelta(days=self._settings.job_retention_days)
+        if time.monotonic() - self._last_cleared > min(LONGEST_CLEARING_INTERVAL, retention.total_seconds()):
+            self._last_cleared = time.monotonic()
+            self._requeue_strays()
+            self._clear(retention)
+
+    def _take_over(self) -> None:
+        """DBOS does not notice a dead worker by itself."""
+        timeout, moment = self._settings.worker_timeout_seconds, time.monotonic()
+        # After the database was away or busy, everyone looks dead until they have had time to beat again.
+        if moment - self._beating_since < timeout / 2 or moment - self._last_beat > timeout / 2:
+            return
+        busy = {each.executor_id for each in DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)}
+        with self._database.reading() as session:
+            dead = sorted(filter(None, busy - jobs.live_workers(session, timeout)))
+        if dead:
+            logs.event(
+                "taking over from dead workers", logging.WARNING, workers=dead, jobs=len(DBOS.recover_workflows(dead))
+            )
+
+    def _start_refits(self) -> None:
+        with self._database.reading() as session:
+            due = refits.due(session, self._settings.refit_delay_seconds)
+        for key, release_id, phase in due:
+            # With the queue full the transaction rolls back, and the refit waits for its next turn.
+            with contextlib.suppress(BusyError, NotFoundError), self._database.writing() as session:
+                project = projects.find(session, key, lock=True)
+                if pending := session.get(RefitRow, (release_id, phase)):
+                    session.delete(pending)
+                    with contextlib.suppress(ConflictError, InputError):
+                        if project.auto_refit:
+                            submit_fit(
+                                session, self._queue, session.get_one(ReleaseRow, release_id), phase, AnalysisOptions()
+                            )
+
+    def _requeue_strays(self) -> None:
+        """Jobs whose workflow ended without ending them, as when the database went away at the wrong moment."""
+        with self._database.reading() as session:
+            active = dict(
+                iter(session.execute(select(JobRow.workflow_id, JobRow.id).where(JobRow.status.in_(jobs.ACTIVE))))
+            )
+        ended = (
+            DBOS.list_workflows(workflow_ids=list(active), status=_ENDED_WORKFLOWS, load_input=False, load_output=False)
+            if active
+            else []
+        )
+        for workflow in ended:
+            with self._database.writing() as session:
+                job_id = active[workflow.workflow_id]
+                if jobs.move(session, job_id, JobRow.workflow_id == workflow.workflow_id, status="queued"):
+                    jobs.move(session, job_id, workflow_id=self._queue.enqueue(session, job_id))
+
+    def _clear(self, retention: timedelta) -> None:
+        with self._database.writing() as session:
+            jobs.purge(session, retention)
+        before = (now() - retention).isoformat()
+        old = DBOS.list_workflows(
+            status=_ENDED_WORKFLOWS, end_time=before, limit=jobs.PURGE_BATCH, load_input=False, load_output=False
+        )
+        if old:
+            DBOS.delete_workflows([workflow.workflow_id for workflow in old])

@@ -1,0 +1,9 @@
+"""Imported once by the server from which pool processes are forked."""
+
+import gc
+
+import relcast.analysis.readiness
+import relcast.jobs.tasks  # noqa: F401
+
+# The collector would otherwise write to every page of what was imported, and each child would get its own copy.
+gc.freeze()

@@ -1,0 +1,182 @@
+"""Storing reports of issues, which may come twice, late, or from several sources."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from sqlalchemy import insert, select, update
+from sqlalchemy.orm import Session
+
+from relcast.errors import ConflictError, InputError
+from relcast.ingest.counting import version_order
+from relcast.ingest.issues import Issue
+from relcast.schemas.defects import Changes, DefectFields, Outcome
+from relcast.schemas.projects import NewRelease
+from relcast.store import placement, releases
+from relcast.store.placement import REPORTED, Placement, Placer, Stored
+from relcast.store.tables import DefectRow, ProjectRow, now
+
+# Within both databases' limits on parameters, and keeps a large import's memory flat.
+BATCH = 2_000
+
+
+def issue_of(external_id: str, fields: DefectFields) -> Issue:
+    """A whole report: what it leaves out is known to be empty."""
+    texts = {
+        name: getattr(fields, name) or ""
+        for name in ("type", "status", "resolution", "milestone", "priority", "severity")
+    }
+    lists = {name: getattr(fields, name) for name in ("labels", "versions", "components")}
+    return Issue(
+        external_id,
+        fields.created_at,
+        fields.updated_at,
+        pinned_release=fields.release or "",
+        presumed_defect=not fields.type and not fields.labels,
+        **texts,  # type: ignore[arg-type]
+        **lists,
+    )
+
+
+def upsert(
+    session: Session,
+    project: ProjectRow,
+    issues: Sequence[Issue],
+    *,
+    create_releases: bool = False,
+    refuse: bool = True,
+    current: bool = False,
+) -> Changes:
+    """`refuse` raises for an issue that cannot go where it says; a webhook's is stored unassigned instead.
+
+    `current` takes a report with no time of update to be true as of now, rather than of unknown age.
+    """
+    changes = Changes(releases_created=_create_releases(session, project, issues) if create_releases else [])
+    placer, remaining = Placer(session, project), iter(issues)
+    while batch := list(islice(remaining, BATCH)):
+        _store_batch(session, project, batch, placer, changes, refuse, current)
+    return changes
+
+
+def _store_batch(
+    session: Session,
+    project: ProjectRow,
+    batch: list[Issue],
+    placer: Placer,
+    changes: Changes,
+    refuse: bool,
+    current: bool,
+) -> None:
+    known = _known(session, project, batch)
+    inserts: dict[str, dict[str, Any]] = {}
+    updates: dict[int, dict[str, Any]] = {}
+    moved: list[Placement] = []
+    for report in batch:
+        stored = (
+            known.get(report.external_id) or known.get(f"#{report.tracker_id}") or known.get(report.tracker_id or "")
+        )
+        issue, outcome = _reconciled(
+            stored.issue if stored else None, _with_milestone(session, project, report), placer, current
+        )
+        placed = placer.place(issue)
+        if refuse and placed.counted and outcome != "outdated":
+            _check_destination(issue, placer)
+        setattr(changes, outcome, getattr(changes, outcome) + 1)
+        changes.counted += placed.counted
+        changes.unassigned += placed.counted and placed.release_id is None
+        values = {name: getattr(issue, name) for name in REPORTED} | placed._asdict()
+        if stored is None:
+            inserts[issue.external_id] = values | {"project_id": project.id}
+        elif issue != stored.issue:
+            updates[stored.id] = values | {"id": stored.id}
+        if stored is None or (placed, issue.created_at) != (stored.placement, stored.issue.created_at):
+            moved += [placed, stored.placement] if stored else [placed]
+    if updates:
+        session.execute(update(DefectRow), list(updates.values()))
+    if inserts:
+        session.connection().execute(insert(DefectRow), list(inserts.values()))
+    placement.note_moves(session, project, moved)
+
+
+def _known(session: Session, project: ProjectRow, batch: list[Issue]) -> dict[str, Stored]:
+    """By external id, and by `#` and the tracker's own number."""
+    numbers = [issue.tracker_id for issue in batch if issue.tracker_id]
+    names = [issue.external_id for issue in batch] + numbers
+    found = placement.load(session, project, DefectRow.external_id.in_(names))
+    renamed = placement.load(session, project, DefectRow.tracker_id.in_(names))
+    by_number = {key: each for each in renamed for key in (f"#{each.issue.tracker_id}", each.issue.tracker_id or "")}
+    return by_number | {each.issue.external_id: each for each in found}
+
+
+def _with_milestone(session: Session, project: ProjectRow, report: Issue) -> Issue:
+    """GitLab's webhooks give only a milestone's id; its title is known if an export has had both."""
+    if report.milestone is not None or report.milestone_id is None:
+        return report
+    if not report.milestone_id:
+        return replace(report, milestone="")
+    same = (
+        DefectRow.project_id == project.id,
+        DefectRow.milestone_id == report.milestone_id,
+        DefectRow.milestone != "",
+    )
+    return replace(report, milestone=session.scalar(select(DefectRow.milestone).where(*same).limit(1)))
+
+
+def _reconciled(stored: Issue | None, report: Issue, placer: Placer, current: bool) -> tuple[Issue, Outcome]:
+    as_of_now = current and report.updated_at is None
+    if stored is None:
+        return replace(report, updated_at=now()) if as_of_now else report, "created"
+    if not as_of_now and not report.deleted and _is_older(report, stored):
+        return stored, "outdated"
+    merged = replace(stored, **{name: value for name in REPORTED if (value := getattr(report, name)) is not None})
+    if report.milestone is None and report.milestone_id and stored.milestone_id not in (None, report.milestone_id):
+        merged.milestone = ""
+    if report.external_id == stored.tracker_id:
+        merged.external_id = stored.external_id
+    # A report that says nothing of its kind does not undo an export that was filtered to defects.
+    if not current:
+        merged.presumed_defect = (
+            report.presumed_defect or stored.presumed_defect
+        ) and not placer.counter.says_its_kind(merged)
+    if report.deleted:
+        merged.updated_at = max(filter(None, (stored.updated_at, report.updated_at)), default=now())
+    if replace(merged, sequence=stored.sequence, updated_at=stored.updated_at) == stored:
+        return merged, "unchanged"
+    return replace(merged, updated_at=now()) if as_of_now else merged, "updated"
+
+
+def _is_older(report: Issue, stored: Issue) -> bool:
+    if stored.updated_at is None or report.updated_at is None:
+        return stored.updated_at is not None
+    if stored.deleted:
+        return report.updated_at <= stored.updated_at
+    return (report.updated_at, report.sequence) < (stored.updated_at, stored.sequence)
+
+
+def _check_destination(issue: Issue, placer: Placer) -> None:
+    release = placer.named_release(issue)
+    if release and placer.takes_data_directly(release):
+        raise ConflictError(
+            f"Defect {issue.external_id} belongs to release {release.name!r}, which gets its data directly; "
+            "remove that data with DELETE on the release's data, or use another release."
+        )
+    if issue.pinned_release and release is None:
+        raise InputError(
+            f"Defect {issue.external_id} is for release {issue.pinned_release!r}, which does not exist; "
+            "create it first.",
+            "release",
+        )
+
+
+def _create_releases(session: Session, project: ProjectRow, issues: Sequence[Issue]) -> list[str]:
+    placer = Placer(session, project)
+    wanted = {placer.name_for(issue) or issue.milestone for issue in issues if not placer.counter.exclusion(issue)}
+    created = []
+    for name in sorted((name for name in wanted if name and name.strip(".")), key=version_order):
+        if not placer.release_called(name):
+            placer.add(releases.create(session, project, NewRelease(name=name)))
+            created.append(name)
+    if created:
+        placement.place_all(session, project)
+    return created

@@ -1,0 +1,249 @@
+"""The tables. A change here needs a migration, which `alembic check` enforces."""
+
+from datetime import UTC, datetime
+from typing import Any, ClassVar
+
+from sqlalchemy import JSON, DateTime, Dialect, ForeignKey, Index, MetaData, Text, TypeDecorator, UniqueConstraint
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+
+from relcast.schemas.base import Phase, Severity, SoftwareType
+from relcast.schemas.jobs import JobKind, JobStatus
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+class UtcDateTime(TypeDecorator[datetime]):
+    """SQLite keeps no zone, so both databases hold UTC without one."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+class Base(DeclarativeBase):
+    # Named constraints can be altered by later migrations on SQLite.
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        }
+    )
+    type_annotation_map: ClassVar[dict[Any, Any]] = {
+        str: Text,
+        datetime: UtcDateTime,
+        list[str]: JSON(none_as_null=True),
+        dict[str, Any]: JSON(none_as_null=True),
+        **dict.fromkeys((Phase, Severity, SoftwareType, JobKind, JobStatus), Text),
+    }
+
+
+def _owned_by(table: str, **options: Any) -> Any:
+    return mapped_column(ForeignKey(f"{table}.id", ondelete="CASCADE"), **options)
+
+
+class ProjectRow(Base):
+    __tablename__ = "projects"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    key: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    time_unit: Mapped[str]
+    software_type: Mapped[SoftwareType | None]
+    time_zone: Mapped[str]
+    counting_rules: Mapped[dict[str, Any]]
+    auto_refit: Mapped[bool]
+    # By tracker. Checking a signature needs the secret itself, so it cannot be hashed.
+    webhook_secrets: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class ReleaseRow(Base):
+    __tablename__ = "releases"
+    __table_args__ = (UniqueConstraint("project_id", "name"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    project_id: Mapped[int] = _owned_by("projects")
+    name: Mapped[str]
+    position: Mapped[int]
+    started_at: Mapped[datetime | None]
+    released_at: Mapped[datetime | None]
+    retired_at: Mapped[datetime | None]
+    aliases: Mapped[list[str]] = mapped_column(default=list)
+    targets: Mapped[dict[str, Any] | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    project: Mapped[ProjectRow] = relationship()
+
+
+class DataRow(Base):
+    """Failure data that was given directly, as FailureData's JSON."""
+
+    __tablename__ = "release_data"
+
+    release_id: Mapped[int] = _owned_by("releases", primary_key=True)
+    phase: Mapped[Phase] = mapped_column(primary_key=True)
+    digest: Mapped[str]
+    data: Mapped[str] = mapped_column(deferred=True)
+
+
+class EffortRow(Base):
+    """Effort or usage beside defects: the amount on each date."""
+
+    __tablename__ = "effort_logs"
+
+    release_id: Mapped[int] = _owned_by("releases", primary_key=True)
+    phase: Mapped[Phase] = mapped_column(primary_key=True)
+    amounts: Mapped[dict[str, Any]]
+
+
+class DefectRow(Base):
+    """An issue as reported, and from `counted` on, what the project's rules and releases make of it."""
+
+    __tablename__ = "defects"
+    __table_args__ = (
+        UniqueConstraint("project_id", "external_id"),
+        Index(None, "project_id", "tracker_id"),
+        Index(None, "project_id", "milestone_id"),
+        Index(None, "project_id", "created_at"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    project_id: Mapped[int] = _owned_by("projects")
+    external_id: Mapped[str]
+    created_at: Mapped[datetime]
+    updated_at: Mapped[datetime | None]
+    tracker_id: Mapped[str | None]
+    type: Mapped[str | None]
+    labels: Mapped[list[str] | None]
+    status: Mapped[str | None]
+    resolution: Mapped[str | None]
+    versions: Mapped[list[str] | None]
+    milestone: Mapped[str | None]
+    milestone_id: Mapped[str | None]
+    components: Mapped[list[str] | None]
+    priority: Mapped[str | None]
+    severity: Mapped[str | None]
+    pinned_release: Mapped[str | None]
+    presumed_defect: Mapped[bool]
+    # The row stays, so that a late or repeated report cannot bring the issue back.
+    deleted: Mapped[bool]
+    sequence: Mapped[int]
+    counted: Mapped[bool]
+    release_id: Mapped[int | None] = mapped_column(ForeignKey("releases.id", ondelete="SET NULL"), index=True)
+    phase: Mapped[Phase | None]
+    layer: Mapped[str | None]
+    grade: Mapped[Severity | None]
+    reason: Mapped[str | None]
+
+
+class RefitRow(Base):
+    """An automatic refit that waits for a burst of changes to end."""
+
+    __tablename__ = "pending_refits"
+
+    release_id: Mapped[int] = _owned_by("releases", primary_key=True)
+    phase: Mapped[Phase] = mapped_column(primary_key=True)
+    first_change: Mapped[datetime]
+    last_change: Mapped[datetime]
+
+
+class Work(Base):
+    """What a job and its result have in common."""
+
+    __abstract__ = True
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    kind: Mapped[JobKind]
+    project_id: Mapped[int | None] = _owned_by("projects", index=True)
+    release_id: Mapped[int | None] = _owned_by("releases", index=True)
+    phase: Mapped[Phase | None]
+    # The key that asked. It alone, besides admins, sees work that has no project.
+    owner: Mapped[str | None]
+    # Of the data that it saw, for telling when that has changed.
+    fingerprint: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now, index=True)
+    input: Mapped[str] = mapped_column(deferred=True, sort_order=1)
+
+
+class JobRow(Work):
+    __tablename__ = "jobs"
+
+    status: Mapped[JobStatus] = mapped_column(default="queued", index=True)
+    progress: Mapped[float] = mapped_column(default=0)
+    error: Mapped[str | None]
+    attempts: Mapped[int] = mapped_column(default=0)
+    workflow_id: Mapped[str]
+    request_id: Mapped[str | None]
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    project: Mapped[ProjectRow | None] = relationship(lazy="joined")
+    release: Mapped[ReleaseRow | None] = relationship(lazy="joined")
+
+
+class ResultRow(Work):
+    """It has its job's id, so no job can have two, and it outlives the job."""
+
+    __tablename__ = "results"
+
+    summary: Mapped[str]
+    output: Mapped[str] = mapped_column(deferred=True, sort_order=2)
+    project: Mapped[ProjectRow | None] = relationship(lazy="joined")
+    release: Mapped[ReleaseRow | None] = relationship(lazy="joined")
+
+
+class WorkerRow(Base):
+    __tablename__ = "workers"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    heartbeat_at: Mapped[datetime]
+
+
+class KeyRow(Base):
+    """Never deleted: that a key was once made is what keeps the service closed."""
+
+    __tablename__ = "api_keys"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    digest: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    role: Mapped[str]
+    projects: Mapped[list[str]]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    revoked_at: Mapped[datetime | None]
+
+
+class SignInRow(Base):
+    __tablename__ = "sign_ins"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    key_id: Mapped[str] = _owned_by("api_keys")
+    expires_at: Mapped[datetime]
+
+
+class ReplyRow(Base):
+    """The answer to a request that had an Idempotency-Key."""
+
+    __tablename__ = "replies"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    request_digest: Mapped[str]
+    status: Mapped[int] = mapped_column(default=0)
+    location: Mapped[str | None]
+    body: Mapped[str] = mapped_column(default="")
+    created_at: Mapped[datetime] = mapped_column(default=now, index=True)
+
+
+class MarkRow(Base):
+    """Something that is done only once in a database's life."""
+
+    __tablename__ = "marks"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
