@@ -13,6 +13,7 @@ from relcast.domain.data import Failures
 from relcast.domain.estimation import Estimator
 from relcast.domain.fit import Fit
 from relcast.domain.fitting.solution import UnfittableError
+from relcast.domain.forecast.history import history_of
 from relcast.domain.growth import between
 from relcast.domain.trend import laplace, later_half
 from relcast.domain.validation import validate
@@ -57,7 +58,7 @@ def analyse(request: AnalysisRequest, progress: Progress = unreported) -> Analys
     ranked, trend = [response for _, response in fitted] + failed, _trend(data)
     return Analysis(
         summary=summary(data, trend, ranked, outlook),
-        warnings=warnings(request, data, ranked, outlook) + unlabelled,
+        warnings=warnings(request, data, trend, ranked, outlook) + unlabelled,
         data=_data_summary(request),
         forecast=outlook,
         trend=trend,
@@ -99,6 +100,7 @@ def _trend(data: Failures) -> Trend:
         verdict=whole.verdict,
         recent_laplace=recent.factor,
         recent_verdict=recent.verdict,
+        has_grown=data.end > 0 and history_of(data).shows_growth,
         series=[
             TrendPoint(time=time, laplace=value) for time, value in fits.thinned(series, MOST_TREND_POINTS).tolist()
         ],

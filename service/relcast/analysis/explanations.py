@@ -16,6 +16,7 @@ NO_TOTAL = "Unbounded: this curve has no finite total."
 NO_LEVELLING = "Unbounded: the best fit does not level off, so the data sets no limit."
 NO_UPPER_END = "The upper end is unbounded: a curve that never levels off fits almost as well."
 NO_FREEDOM = "There is no interval, since the data has no more points than the model has parameters."
+CLOCK_STOPS = "This counts only what shows before the fitted effort or usage runs out; faults_left has them all."
 ONLY_A_STEP = "The best fit is a single step through the failures seen, which says nothing about what is left."
 
 

@@ -48,6 +48,7 @@ def failed(specification: Specification, method: Method, reason: str) -> respons
         status="failed",
         reason=reason,
         total_faults=unknown,
+        faults_left=unknown,
         remaining_faults=unknown,
     )
 
@@ -66,9 +67,13 @@ def described(fit: Fit, detail: Detail) -> responses.Fit:
     level = detail.level if detail.with_intervals else None
     parts = [uncertainty.of_solution(solution, fit.method, level) for solution in fit.solutions]
     whole = uncertainty.of_fit(fit, parts)
-    total, remaining = (explanations.estimate(each, curve, asked=bool(level)) for each in (whole.total, whole.to_come))
-    if fit.at_boundary and whole.to_come.estimate < NO_FAULTS and math.isinf(fit.model.clock.limit):
-        total = remaining = Estimate(estimate=None, reason=explanations.ONLY_A_STEP)
+    total, remaining, left = (
+        explanations.estimate(each, curve, asked=bool(level)) for each in (whole.total, whole.to_come, whole.left)
+    )
+    if whole.left.estimate < NO_FAULTS and any(each.is_a_step for each in fit.solutions):
+        total = remaining = left = Estimate(estimate=None, reason=explanations.ONLY_A_STEP)
+    elif whole.left.estimate > whole.to_come.estimate + 0.5:
+        remaining.reason = explanations.CLOCK_STOPS
     clock_fits = [_clock_fit(each) for each in fit.clock_fits]
     response = responses.Fit(
         **_named(fit.specification),
@@ -80,6 +85,7 @@ def described(fit: Fit, detail: Detail) -> responses.Fit:
         clock_parameters=fit.clock_parameters,
         criteria=_criteria(fit, detail.eventual_total),
         total_faults=total,
+        faults_left=left,
         remaining_faults=remaining,
         unreached_faults=unreached(fit.model, end),
         failure_rate=float(intensity(fit.model, end)),

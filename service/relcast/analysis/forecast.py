@@ -27,11 +27,13 @@ OLDEST_MEASURED_AGE = 1 / 0.3
 OLDEST_AGE = 1e30
 # Enough for a smooth chart.
 MOST_PATH_STEPS = 20
-# Below these the forecast is mostly its prior.
+# Below these the forecast is mostly its prior, and a fitted total swings by multiples with each failure.
 FEW_FAILURES = 10
 FEW_PERIODS = 5
 # Twice the dispersion of a typical data set.
 BURSTY = 3.0
+# A quiet end of this share of the data is worth a question.
+SILENT_SHARE = 0.2
 
 NOTHING_OBSERVED = "The data covers no time yet, so there is nothing to forecast from."
 NO_GROWTH = "There is no growth yet: the failure rate has not clearly fallen"
@@ -72,6 +74,20 @@ def failure_rate(outlook: Outlook, data: Failures, level: float) -> Estimate:
     if data.failures == 0:
         return Estimate(estimate=None, lower=0, upper=upper, reason="With no failure seen, only a bound can be given.")
     return Estimate(estimate=estimate, lower=lower, upper=upper)
+
+
+def long_silence(data: Failures, calendar: Calendar) -> list[str]:
+    """An old export, a broken webhook or a stopped test all look like a perfect release."""
+    if not data.failures:
+        return []
+    last = float(data.points[np.searchsorted(data.cumulative, data.failures)])
+    # The silence is long if the average rate before it would have brought this many failures.
+    if data.end - last < SILENT_SHARE * data.end or data.failures * (data.end - last) < FEW_FAILURES * last:
+        return []
+    return [
+        f"No failure is recorded after {words.moment(last, calendar)}. That is good news only if testing has gone on "
+        "since, and the data is up to date."
+    ]
 
 
 def dated(times: Sequence[float], calendar: Calendar, reason: str | None = None) -> TimeEstimate:
@@ -204,9 +220,9 @@ def _summary(
 ) -> str:
     expected = f"about {words.counted(last.estimate, 'more failure')}" if last.estimate else "no more failures"
     sentence = (
-        f"{'With the planned effort, expect' if request.planned_effort else 'Expect'} {expected} by "
-        f"{words.moment(last.time, calendar)} "
-        f"({words.percent(request.level)} interval: {words.number(last.lower)} to {words.number(last.upper)})."
+        f"{'With the planned effort, expect' if request.planned_effort else 'Expect'} {expected} "
+        f"({words.percent(request.level)} interval: {words.number(last.lower)} to {words.number(last.upper)}) "
+        f"by {words.moment(last.time, calendar)}."
     )
     if target is None:
         return sentence

@@ -3,8 +3,12 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from relcast.analysis import setup, words
 from relcast.analysis.plan_setup import Planning
+from relcast.domain.clocks import TIME
+from relcast.domain.forecast.outlook import outlook_of
 from relcast.schemas.plan import BestPoint, BestTimeInterval, Infeasibility, PlanRequest
 
 CONSTRAINT_WORDS = {
@@ -15,6 +19,7 @@ CONSTRAINT_WORDS = {
     "latest": "the deadline",
 }
 OFTEN_INFEASIBLE = 0.05
+NOTABLE_CHANCE = 0.05
 
 
 def summary(
@@ -87,8 +92,26 @@ def warnings(
         found.append("The fit is at a limit of its family, so the plan rests on that limit.")
     if plan.fitted and best and best.time_to_go > plan.now:
         found.append("The best time lies further ahead than the data is long; fit and plan again as testing goes on.")
+    if best:
+        found += _against_the_forecast(plan, best)
     if interval and interval.infeasible_share > OFTEN_INFEASIBLE:
         found.append(
             f"In {words.percent(interval.infeasible_share)} of the bootstrap's replicates no plan was feasible."
         )
     return found
+
+
+def _against_the_forecast(plan: Planning, best: BestPoint) -> list[str]:
+    """One curve is usually too sure that failures will die out."""
+    if plan.fitted is None or plan.clock != TIME or best.reliability is None:
+        return []
+    data, mission = plan.fitted[1].data, plan.tradeoff.goals.mission_time
+    outlook = outlook_of(data)
+    before, after = outlook.expected(np.array([best.release_time, best.release_time + mission]) / data.end)
+    chance = float(outlook.weights @ np.exp(before - after))
+    if chance > best.reliability - NOTABLE_CHANCE:
+        return []
+    return [
+        "The recommended forecast, which allows for other curves and for drift, puts the reliability at that time at "
+        f"{chance:.0%}, not {words.percent(best.reliability)}. Check readiness before releasing."
+    ]

@@ -8,7 +8,7 @@ import numpy as np
 
 from relcast.analysis import words
 from relcast.analysis.failures import only_severities, to_failures
-from relcast.analysis.forecast import FEW_FAILURES, FEW_PERIODS, dated, failure_rate, settling_time
+from relcast.analysis.forecast import FEW_FAILURES, FEW_PERIODS, dated, failure_rate, long_silence, settling_time
 from relcast.domain.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.forecast.gate import Ceiling, Condition, CountCeiling, chance_of_meeting, fall_needed
@@ -84,6 +84,8 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
         reasons.append(_what_is_missing(data, shortest_test, calendar))
     if verdict == "ready" and data.failures >= FEW_FAILURES and not outlook.posterior.history.shows_growth:
         reasons.append("The failure rate is low enough, but has not clearly fallen.")
+    if verdict == "ready":
+        reasons += long_silence(to_failures(whole), calendar)
     if targets.severities:
         reasons.append(f"Only {words.listed(list(dict.fromkeys(targets.severities)))} failures are counted.")
     if unlabelled:
@@ -225,7 +227,7 @@ def _chance(probability: float) -> str:
 
 def _reason(check: _Target, result: TargetResult) -> str:
     estimate, lower, upper = (
-        None if figure is None else words.number(figure)
+        None if figure is None else words.rough(figure)
         for figure in (check.value.estimate, check.value.lower, check.value.upper)
     )
     forecast = (

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from relcast.analysis import words
 from relcast.analysis.catalogue import title
+from relcast.analysis.forecast import FEW_FAILURES, FEW_PERIODS, long_silence
 from relcast.analysis.setup import UNLABELLED
 from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.fitting.support import stalled_periods
@@ -11,8 +12,6 @@ from relcast.schemas.analysis import AnalysisRequest, Trend
 from relcast.schemas.fit import Fit
 from relcast.schemas.forecast import Forecast
 
-# With fewer failures or periods, a fitted total swings by multiples from one failure to the next.
-FEW_FAILURES, FEW_PERIODS = 10, 5
 # An AICc this near the best is about as well supported.
 CLOSE_AICC = 2
 OVERDISPERSED = 2
@@ -42,44 +41,44 @@ def _obstacle(data: Failures, trend: Trend) -> str | None:
         return f"With only {words.counted(len(data.counts), 'period')}, {cannot} yet."
     if trend.verdict == "insufficient_data" or data.points[0] == data.points[-1]:
         return f"All the failures came at one moment, so no trend shows and {cannot}."
-    if "growth" not in (trend.verdict, trend.recent_verdict):
-        course = "is rising" if trend.verdict == "decline" else "is not clearly falling"
-        return f"There is no growth yet: the failure rate {course}, so {cannot}."
+    if not trend.has_grown:
+        course = {"decline": "is rising", "growth": "has not fallen by more than its bursts explain"}
+        return (
+            "There is no growth yet: the failure rate "
+            f"{course.get(trend.verdict, 'is not clearly falling')}, so {cannot}."
+        )
     return None
 
 
 def _growth(trend: Trend) -> str:
-    if trend.verdict != "growth":
-        return "The failure rate has been falling in the later half of the data"
     if trend.recent_verdict == "decline":
         return "The failure rate fell at first but has been rising lately"
-    return "Reliability is growing"
+    return "Reliability is growing" if trend.verdict == "growth" else "The failure rate has fallen from its peak"
 
 
 def _what_is_left(best: Fit) -> str:
-    subject, left = f"the best single fit ({title(best.model, best.clock)})", best.remaining_faults
+    subject, left = f"the best single fit ({title(best.model, best.clock)})", best.faults_left
     if left.estimate is None:
-        if best.total_faults.reason and not best.total_faults.reason.startswith("Unbounded"):
+        if words.missing(left.reason) != "unbounded":
             return f"{subject} says nothing about the faults left"
         return f"{subject} does not level off, so by it the number of faults left is unbounded"
-    spread = ""
-    if left.lower is not None:
-        lower = f"{left.lower:,.0f}"
-        spread = (
-            f" (at least {lower}, with no upper bound)" if left.upper is None else f" ({lower} to {left.upper:,.0f})"
-        )
-    beyond = ""
+    text = f"{subject} leaves " + (
+        "less than one fault" if left.estimate < 0.5 else f"about {words.counted(left.estimate, 'fault')}"
+    )
+    if left.lower is not None and left.upper is None:
+        text += f" (at least {left.lower:,.0f}, with no upper bound)"
+    elif left.lower is not None and left.upper is not None and left.upper >= 0.5:
+        text += f" ({left.lower:,.0f} to {left.upper:,.0f})"
     if best.unreached_faults and best.unreached_faults >= 0.5:
-        beyond = f", besides {best.unreached_faults:,.0f} that its effort or usage never reaches"
-    amount = "less than one fault" if left.estimate < 0.5 else f"about {words.counted(left.estimate, 'fault')}"
-    return f"{subject} leaves {amount} to find{spread}{beyond}"
+        text += f", of which {best.unreached_faults:,.0f} stay unfound as its effort or usage runs out"
+    return text
 
 
 def _disagreement(best: Fit, forecast: Forecast | None) -> list[str]:
     coming = forecast.new_failures if forecast else None
     if coming is None or coming.estimate is None or coming.lower is None or coming.upper is None:
         return []
-    left, projected = best.remaining_faults.estimate, best.projected_failures
+    left, projected = best.faults_left.estimate, best.projected_failures
     trust = "plan on the forecast, which allows for other curves and for drift."
     if left is not None and coming.estimate > left + 0.5:
         return [f"They disagree: the forecast expects more failures than that fit has faults left; {trust}"]
@@ -95,7 +94,9 @@ def _busiest_layer(fits: Sequence[Fit]) -> list[str]:
     return [f"The layer with most failures to come is {name}."] if name else []
 
 
-def warnings(request: AnalysisRequest, data: Failures, fits: Sequence[Fit], forecast: Forecast | None) -> list[str]:
+def warnings(
+    request: AnalysisRequest, data: Failures, trend: Trend, fits: Sequence[Fit], forecast: Forecast | None
+) -> list[str]:
     usable = [fit for fit in fits if fit.status != "failed"]
     found = list(forecast.warnings) if forecast else []
     if isinstance(data, FailureCounts) and (stalled := stalled_periods(data)):
@@ -107,9 +108,11 @@ def warnings(request: AnalysisRequest, data: Failures, fits: Sequence[Fit], fore
         found.append("software_type is not set, so the usage curves of both project and product software were tried.")
     if usable and (failures := len(fits) - len(usable)):
         found.append(f"{words.counted(failures, 'model')} could not be fitted; each says why.")
-    if usable:
+    if usable and _obstacle(data, trend):
+        found.append("Any number of faults left in the fits rests on the curve's shape alone; do not plan on it.")
+    elif usable:
         found += _doubts(request, usable)
-    return found
+    return found + long_silence(data, request.calendar)
 
 
 def _doubts(request: AnalysisRequest, fits: Sequence[Fit]) -> list[str]:
@@ -131,7 +134,7 @@ def _doubts(request: AnalysisRequest, fits: Sequence[Fit]) -> list[str]:
             for fit in fits
             if fit.criteria and fit.criteria.aicc is not None and fit.criteria.aicc <= best.aicc + CLOSE_AICC
         ]
-        left = [fit.remaining_faults.estimate for fit in close]
+        left = [fit.faults_left.estimate for fit in close]
         if (known := [value for value in left if value is not None]) and (
             None in left or max(known) > 2 * min(known) + 2
         ):

@@ -94,12 +94,7 @@ def warranty(fit: Fit, request: AnalysisRequest, question: WarrantyRequest) -> W
 
 def _faults_left(fit: Fit, level: float) -> Interval:
     """The field can find what a bounded test effort would never have reached, so that counts too."""
-    parts = [uncertainty.of_solution(solution, fit.method, level) for solution in fit.solutions]
-    whole = uncertainty.of_fit(fit, parts)
-    if math.isinf(fit.model.clock.limit):
-        return whole.to_come
-    found = float(fit.model.mean(fit.data.end))
-    return Interval(*(max(value - found, 0) for value in whole.total))
+    return uncertainty.of_fit(fit, [uncertainty.of_solution(each, fit.method, level) for each in fit.solutions]).left
 
 
 def _with_chance(mean: float, faults: Interval | None, level: float) -> Estimate:

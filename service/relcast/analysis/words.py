@@ -43,6 +43,8 @@ def missing(reason: str | None) -> str:
     return "unbounded" if (reason or "").startswith("Unbounded") else "unknown"
 
 
-def rate(value: float) -> str:
-    """Two significant digits, and no exponent for the small rates that short time units give."""
-    return number(value) if value >= 100 or value < 1e-9 else f"{float(f'{value:.2g}'):.10f}".rstrip("0").rstrip(".")
+def rough(value: float) -> str:
+    """Two significant digits, which is all that a forecast rate or chance has, and more only near a chance of 1."""
+    if value >= 100 or value < 1e-9 or 0.95 < value < 1:
+        return number(value)
+    return f"{float(f'{value:.2g}'):.10f}".rstrip("0").rstrip(".")

@@ -1,14 +1,16 @@
 """Intervals for a fit's total and for its faults still to come, by the method that suits the fit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from relcast.domain.family import quietly
 from relcast.domain.fit import Fit
 from relcast.domain.fitting.objectives import Method
+from relcast.domain.fitting.problem import Quantity
 from relcast.domain.fitting.profile import Profile
 from relcast.domain.fitting.solution import Solution
 from relcast.domain.fitting.wald import Wald
@@ -27,29 +29,33 @@ class Interval(NamedTuple):
 class Uncertainty:
     total: Interval
     to_come: Interval
+    # More than `to_come` where the clock stops.
+    left: Interval
     # Under least squares only.
     parameters: dict[str, Interval]
 
 
+@quietly
 def of_solution(solution: Solution, method: Method, level: float | None) -> Uncertainty:
     """With no level, the estimates alone."""
     growth, end = solution.growth, solution.problem.objective.times[-1]
-    total, to_come = Interval(growth.total), Interval(float(growth.to_come(end)))
-    if level is None:
-        return Uncertainty(total, to_come, {})
-    if method == "mle":
-        if not growth.curve.has_total and math.isinf(to_come.estimate):
-            return Uncertainty(total, to_come, {})
+    quantities: dict[Quantity, Callable[[Growth], float]] = {
+        "total": lambda each: each.total,
+        "to_come": lambda each: each.to_come(end),
+    }
+    if math.isfinite(growth.clock.limit):
+        quantities["left"] = lambda each: max(each.total - each.mean(end), 0)
+    found = {name: Interval(float(quantity(growth))) for name, quantity in quantities.items()}
+    parameters = {}
+    bounded = [name for name, each in found.items() if math.isfinite(each.estimate)]
+    if level and method != "mle":
+        wald = Wald(solution, level)
+        found |= {name: _around(found[name].estimate, *wald.interval(quantities[name])) for name in bounded}
+        parameters = _parameter_intervals(solution, wald)
+    elif level and (wanted := list(found) if growth.curve.has_total else bounded):
         profile = Profile(solution, level)
-        if growth.curve.has_total:
-            total = Interval(total.estimate, *profile.interval("total"))
-        return Uncertainty(total, _around(to_come.estimate, *profile.interval("to_come")), {})
-    wald = Wald(solution, level)
-    if math.isfinite(total.estimate):
-        total = _around(total.estimate, *wald.interval(lambda each: each.total))
-    if math.isfinite(to_come.estimate):
-        to_come = _around(to_come.estimate, *wald.interval(lambda each: each.to_come(end)))
-    return Uncertainty(total, to_come, _parameter_intervals(solution, wald))
+        found |= {name: _around(found[name].estimate, *profile.interval(name)) for name in wanted}
+    return Uncertainty(found["total"], found["to_come"], found.get("left", found["to_come"]), parameters)
 
 
 def _around(estimate: float, lower: float, upper: float) -> Interval:
@@ -73,7 +79,12 @@ def of_fit(fit: Fit, parts: Sequence[Uncertainty]) -> Uncertainty:
     """The whole model's, from those of its solutions."""
     if not fit.layers:
         return parts[0]
-    return Uncertainty(_sum([part.total for part in parts]), _sum([part.to_come for part in parts]), {})
+    return Uncertainty(
+        _sum([part.total for part in parts]),
+        _sum([part.to_come for part in parts]),
+        _sum([part.left for part in parts]),
+        {},
+    )
 
 
 def _sum(intervals: Sequence[Interval]) -> Interval:

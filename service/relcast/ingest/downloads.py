@@ -101,12 +101,12 @@ def _time_rows(data: TimesData) -> Iterator[dict[str, Any]]:
 def comparison_csv(fits: Sequence[Fit]) -> bytes:
     ends = ("estimate", "lower", "upper")
     names = ["rank", "model", "clock", "method", "status", *FitCriteria.model_fields]
-    names += [f"{what}_{end}" for what in ("total_faults", "remaining_faults") for end in ends]
+    names += [f"{what}_{end}" for what in ("total_faults", "faults_left", "remaining_faults") for end in ends]
     rows = (
         [
             *(rank, fit.model, fit.clock, fit.method, fit.status),
             *(getattr(fit.criteria, name, None) for name in FitCriteria.model_fields),
-            *(getattr(what, end) for what in (fit.total_faults, fit.remaining_faults) for end in ends),
+            *(getattr(what, end) for what in (fit.total_faults, fit.faults_left, fit.remaining_faults) for end in ends),
             json.dumps(fit.parameters | fit.clock_parameters),
             fit.reason,
         ]

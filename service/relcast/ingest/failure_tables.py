@@ -77,11 +77,12 @@ class _Reader:
         kept: list[Row] = []
         for at, row in enumerate(rows):
             has_digits = any(character.isdigit() for column in keys for character in name_of(row.at(column)))
-            is_lone_text = sum(cell not in ("", None) for cell in row.cells) == 1 and not any(
-                map(numbers.is_number, row.cells)
-            )
-            inside = numeric[0] <= at <= numeric[-1]
-            if not inside and (is_lone_text or not has_digits):
+            has_numbers = any(numbers.is_number(row.at(column)) for column in self.roles.values())
+            is_lone_text = sum(cell not in ("", None) for cell in row.cells) == 1 and not has_numbers
+            # A damaged first or last value must be refused, not taken for a note.
+            looks_damaged = any(numbers.looks_damaged(row.at(column)) for column in values)
+            is_outside = not numeric[0] <= at <= numeric[-1]
+            if is_outside and not has_numbers and not looks_damaged and (is_lone_text or not has_digits):
                 self.grid.skip(row.number, "a title or a note")
             elif at > numeric[-1] and not any(name_of(row.at(column)) for column in values):
                 self.grid.skip(row.number, "no failures entered yet")

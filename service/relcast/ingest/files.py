@@ -1,7 +1,9 @@
 """A file of any supported kind, read into failure data or issues."""
 
-from dataclasses import dataclass, field
-from typing import Any
+import contextlib
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from typing import Any, get_args
 
 from relcast.errors import InputError
 from relcast.ingest import json_files, workbooks
@@ -11,6 +13,7 @@ from relcast.ingest.failure_tables import read_failure_table
 from relcast.ingest.grid import Grid
 from relcast.ingest.issue_tables import issue_columns, presume_defects, read_issues
 from relcast.ingest.issues import Issue
+from relcast.ingest.numbers import Decimal, decimal_marks
 from relcast.ingest.series import Series, validated
 from relcast.ingest.table import Table, table_of
 from relcast.ingest.table_columns import ASK_LAYOUT, columns_of, holds_dates, holds_numbers
@@ -18,6 +21,7 @@ from relcast.ingest.vocabulary import plain
 from relcast.schemas.reading import ReadOptions
 from relcast.schemas.source import Source
 
+DECIMAL_SAMPLE_ROWS = 2_000
 _TRACKER_ROLES = {"id", "status", "resolution", "type", "labels", "updated", "priority"}
 
 
@@ -33,27 +37,48 @@ class Contents:
 
 def read_file(content: bytes, options: ReadOptions) -> Contents:
     if workbooks.is_workbook(content):
-        return _of_table(table_of(workbooks.read_workbook(content, options.sheet), options))
+        return _of_grid(workbooks.read_workbook(content, options.sheet), options)
     text, encoding, guessed = decode(content, options.encoding)
     if text.lstrip()[:1] == "<" and text.rstrip()[-1:] == ">":
         raise InputError("The file is HTML or XML, perhaps a sign-in page; export CSV, xlsx or JSON instead.", "file")
-    if not json_files.is_json(text):
+    if (bare := json_files.without_wrapping(text)) is None:
         grid = read_delimited(text, options)
-    elif own := _own_format(documents := json_files.documents(text), encoding):
+    elif own := _own_format(documents := json_files.documents(bare), encoding):
         return own
     else:
         grid = json_files.grid_of_documents(documents)
     grid.encoding = encoding
     if guessed:
         grid.note(f"The file is not UTF-8, and was read as {encoding}; give encoding if names look wrong.")
-    return _of_table(table_of(grid, options))
+    return _of_grid(grid, options)
+
+
+def _of_grid(grid: Grid, options: ReadOptions) -> Contents:
+    """1,234 may be a decimal or a thousand. Where only one reading makes the table consistent, that is the one."""
+
+    def read(decimal: Decimal | None) -> Contents:
+        fresh = replace(grid, notes=list(grid.notes), warnings=[], skipped=defaultdict(list))
+        return _of_table(table_of(fresh, options.model_copy(update={"decimal": decimal})))
+
+    try:
+        return read(options.decimal)
+    except InputError:
+        proven, doubtful, _ = decimal_marks(cell for row in grid.rows[:DECIMAL_SAMPLE_ROWS] for cell in row.cells[:50])
+        consistent = []
+        for decimal in get_args(Decimal) if doubtful and not proven and not options.decimal else ():
+            with contextlib.suppress(InputError):
+                consistent.append(read(decimal))
+                consistent[-1].source.notes.append(f"The table is consistent only with a decimal {decimal}.")
+        if len(consistent) != 1:
+            raise
+        return consistent[0]
 
 
 def _own_format(documents: list[Any], encoding: str) -> Contents | None:
     """FailureData, alone or as the `data` of a request."""
     document = documents[0] if len(documents) == 1 and isinstance(documents[0], dict) else {}
     fields = document["data"] if isinstance(document.get("data"), dict) else document
-    if fields.get("kind") not in ("counts", "times"):
+    if "kind" not in fields or not fields.keys() & {"counts", "failure_times", "layers"}:
         return None
     data = validated(fields)
     rows = len(fields.get("counts") or fields.get("failure_times") or ())

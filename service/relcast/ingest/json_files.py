@@ -46,8 +46,11 @@ def check_shape(content: bytes, most_values: int) -> None:
             )
 
 
-def is_json(text: str) -> bool:
-    return re.match(r"\s*(\{\s*[\"}]|\[\s*[\[\]{\"\d-])", text) is not None
+def without_wrapping(text: str) -> str | None:
+    """The JSON in a text, less a code fence or comment lines before it. None if the text is not JSON."""
+    start = re.match(r"\s*+(?:(?:```|//|#)[^\r\n]*+\s*+)*+(?=\{\s*[\"}]|\[\s*[\[\]{\"\d-])", text)
+    # The lines stay, so that an error still gives the file's own line number.
+    return "\n" * start[0].count("\n") + text[start.end() :].removesuffix("```") if start else None
 
 
 def documents(text: str) -> list[Any]:

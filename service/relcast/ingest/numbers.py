@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
@@ -14,9 +15,14 @@ _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'\u2019](?=\d{3}(?!\
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\d?{re.escape(mark)}\d\d)*(?:{re.escape(mark)}\d{{3}})+") for mark in ".,"
 }
+_DAMAGED = re.compile(
+    r"nan|n/a|[+-]?inf(inity)?|#[a-z/0!?]{3,8}|(about|ca\.?|[~<>]) ?[\d.,]+|[\d.,]+ ?[?*+]", re.IGNORECASE
+)
 _LONGEST = 40
 # So many values with exactly three digits after the mark, beside others with none, do not happen to decimals.
 _TELLING_GROUPS = 4
+# Where nothing else hints at a decimal comma it takes more: one decimal in ten would have lost a trailing zero.
+_TELLING_POINTS = 40
 
 
 def bare(cell: Cell) -> str | None:
@@ -25,12 +31,17 @@ def bare(cell: Cell) -> str | None:
         return None
     if cell.isascii() and cell.isdigit():
         return cell
-    text = _SPACED_THOUSANDS.sub("", cell.strip("='\" \u00a0").replace("\u2212", "-"))
+    text = _SPACED_THOUSANDS.sub("", unicodedata.normalize("NFKC", cell).strip("='\" \u00a0").replace("\u2212", "-"))
     return text if _NUMERIC.fullmatch(text) else None
 
 
 def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bare(cell) is not None
+
+
+def looks_damaged(cell: Cell) -> bool:
+    """Whether text stands where a number was: NaN, a spreadsheet's error, or a number with a word or sign beside it."""
+    return isinstance(cell, str) and _DAMAGED.fullmatch(cell) is not None
 
 
 def decimal_marks(cells: Iterable[Cell]) -> tuple[set[Decimal], list[str], bool]:
@@ -55,14 +66,14 @@ def decimal_marks(cells: Iterable[Cell]) -> tuple[set[Decimal], list[str], bool]
 
 
 def likely_decimal(doubtful: list[str], *, plain: bool, whole: bool, separator: str | None) -> Decimal | None:
-    """For a column whose marks all have three digits after them, as in 1,234. None if it cannot be told."""
+    """For values whose marks all have three digits after them, as in 1,234. None if it cannot be told."""
     mark = "." if "." in doubtful[0] else ","
     as_decimal: Decimal = "point" if mark == "." else "comma"
     as_grouping: Decimal = "comma" if mark == "." else "point"
     if whole:
         return as_decimal if not plain and all(text.endswith("000") for text in doubtful) else as_grouping
     if mark == "." and separator != "semicolon":
-        return as_decimal
+        return as_grouping if plain and len(doubtful) >= _TELLING_POINTS else as_decimal
     return as_grouping if plain and len(doubtful) >= _TELLING_GROUPS else None
 
 

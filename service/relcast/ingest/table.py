@@ -81,6 +81,10 @@ class Table:
             known = proven or in_file
             mark = next(iter(known)) if len(known) == 1 else "point" if not proven and not doubtful else None
             if mark is None and not proven:
+                # Columns of one file are written alike, so each one's doubtful values count for all.
+                doubtful = doubtful + [
+                    text for other, (_, texts, _) in evidence.items() if other != column for text in texts
+                ]
                 mark = numbers.likely_decimal(
                     doubtful, plain=has_plain, whole=columns[column], separator=self.grid.separator
                 )
@@ -90,7 +94,9 @@ class Table:
                 )
                 raise InputError(f"{self.label(column)} {cause}; give decimal=point or decimal=comma.", "decimal")
             if mark == "comma" and (proven or doubtful):
-                self.grid.note("Numbers were read with a decimal comma.")
+                self.grid.note("In numbers, a comma was read as the decimal mark, and a point as marking thousands.")
+            elif doubtful and "," in doubtful[0]:
+                self.grid.note("In numbers, a comma was read as marking thousands.")
             marks[column] = mark
         return marks
 
@@ -133,7 +139,7 @@ def _line(row: Row) -> str:
 
 
 def _is_numeric(row: Row) -> bool:
-    return all(numbers.is_number(cell) for cell in row.cells if cell not in ("", None))
+    return all(numbers.is_number(cell) or numbers.looks_damaged(cell) for cell in row.cells if cell not in ("", None))
 
 
 def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list[str], int]:
@@ -143,7 +149,12 @@ def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list
     described = {int(match[1]): match[2] for row in top[:numeric_from] if (match := _COLUMN_LINE.fullmatch(_line(row)))}
     if described:
         return [described.get(number, "") for number in range(1, max(described) + 1)], numeric_from
-    if 0 < numeric_from < len(top) and _is_unit_line(top[numeric_from - 1], top[numeric_from]):
+    above = top[:numeric_from]
+    if (
+        above != top
+        and all(_width(row) < 3 for row in above)
+        and any(_is_unit_line(row, top[numeric_from]) for row in above)
+    ):
         return [], numeric_from
     wanted = {squeezed(str(name)) for name in options.columns.values()}
 

@@ -72,12 +72,14 @@ def columns_of(table: Table) -> Columns:
 def _casre(table: Table) -> Columns | None:
     """A unit on a line of its own, then unnamed columns."""
     used = [column for column in range(len(table.names)) if table.filled(column)]
-    unit = unit_in(table.heading[-1]) if table.heading and len(table.heading[-1].split()) == 1 else None
+    unit = next(filter(None, (unit_in(line) for line in table.heading if len(line.split()) == 1)), None)
     if any(table.names) or not unit or len(used) < 3:
         return None
-    roles = ("number", "gap") if len(used) == 3 else ("number", "count", "length")
+    # The last column is a severity from 1 to 9, where the file has one.
+    graded = all(numbers.parse(cell, "point") in range(1, 10) for cell in table.filled(used[-1]))
+    roles = ("number", "gap") if len(used) == 3 and graded else ("number", "count", "length")
     table.grid.note("The file was read in CASRE's layout.")
-    return Columns(dict(zip(roles, used, strict=False)) | {"severity": used[-1]}, time_unit=unit)
+    return Columns(dict(zip(roles, used, strict=False)) | ({"severity": used[-1]} if graded else {}), time_unit=unit)
 
 
 def _named(table: Table) -> Columns:

@@ -56,7 +56,13 @@ def canvas(name: str, description: str, calendar: Calendar, y_label: str) -> Ite
         _time_axis(drawn.axes, calendar)
         yield drawn
         lines = [line for axes in figure.axes for line in zip(*axes.get_legend_handles_labels(), strict=True)]
-        figure.legend(*zip(*lines, strict=True), loc="outside upper left", ncols=2, fontsize=9, columnspacing=1.2)
+        figure.legend(
+            *zip(*lines, strict=True),
+            loc="outside upper left",
+            ncols=2 if max(len(label) for _, label in lines) > 18 else 3,
+            fontsize=9,
+            columnspacing=1.2,
+        )
         text = io.StringIO()
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     drawn.svg = _inline(text.getvalue(), description)

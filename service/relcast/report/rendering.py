@@ -17,12 +17,14 @@ def figure(value: float | None, otherwise: str = "\N{EN DASH}") -> str:
     """A count of faults or failures, to no more digits than it could mean."""
     if value is None:
         return otherwise
-    return f"{value:,.0f}" if value >= 10 or value == round(value) else f"{value:.1f}"
+    return f"{value:,.0f}" if value >= 10 or round(value, 1) == round(value) else f"{value:.1f}"
 
 
 def interval(value: Estimate) -> str:
     if value.lower is None:
         return "\N{EN DASH}"
+    if figure(value.upper) == "0":
+        return "under 0.1"
     return (
         f"{figure(value.lower)} or more" if value.upper is None else f"{figure(value.lower)} to {figure(value.upper)}"
     )

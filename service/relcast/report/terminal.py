@@ -55,14 +55,14 @@ def _table(analysis: Analysis) -> str:
 
 def _row(fit: Fit, by_likelihood: bool) -> tuple[str, str, str, str, str, str]:
     score = fit.criteria and (fit.criteria.aicc if by_likelihood else fit.criteria.mse)
-    left = figure(fit.remaining_faults.estimate, words.missing(fit.remaining_faults.reason))
+    left = figure(fit.faults_left.estimate, words.missing(fit.faults_left.reason))
     return (
         fit.model,
         fit.clock,
         fit.status,
         "" if score is None else f"{score:,.2f}",
         left,
-        interval(fit.remaining_faults),
+        interval(fit.faults_left),
     )
 
 

@@ -81,6 +81,10 @@ class Trend(Response):
     verdict: Verdict
     recent_laplace: Figure = Field(description="Of the later half alone, which shows growth after an S-shaped start.")
     recent_verdict: Verdict
+    has_grown: bool = Field(
+        description="Whether the rate has fallen from its peak by more than its bursts explain. The summary "
+        "goes by this."
+    )
     series: list[TrendPoint] = Field(description="The factor as it stood over time, at up to 100 points.")
 
 

@@ -1,5 +1,6 @@
 """A file's contents into a project."""
 
+from datetime import timedelta
 from typing import Literal
 
 from sqlalchemy.orm import Session
@@ -15,7 +16,9 @@ from relcast.schemas.defects import Import, ImportedSeries
 from relcast.schemas.projects import NewRelease
 from relcast.schemas.upload import ImportRequest
 from relcast.store import defect_updates, placement, release_data, releases
-from relcast.store.tables import DataRow, ProjectRow, ReleaseRow
+from relcast.store.tables import DataRow, ProjectRow, ReleaseRow, now
+
+OLD_EXPORT = timedelta(days=60)
 
 
 def store(session: Session, project: ProjectRow, contents: Contents, request: ImportRequest) -> Import:
@@ -118,6 +121,12 @@ def _store_issues(session: Session, project: ProjectRow, contents: Contents, req
             f"{words.counted(changes.unassigned, 'defect')} belong to no release yet; give a release a "
             "started_at before "
             "them, or import again with release."
+        )
+    newest = max((issue.updated_at or issue.created_at for issue in issues), default=now())
+    if now() - newest > OLD_EXPORT:
+        warnings.append(
+            f"The newest issue is from {newest:%Y-%m-%d}, but periods with no defects count up to today; "
+            "give finished releases their released_at and retired_at, or import a newer export."
         )
     if issues and not changes.counted:
         warnings.append("No issue counts as a defect; see each one's reason, and the project's counting_rules.")

@@ -13,8 +13,9 @@ from relcast.domain.family import Axis, Curve, Values
 from relcast.domain.fitting.objectives import Objective, Score
 from relcast.domain.growth import Growth, log_difference, log_share_at
 
+# `to_come` will show as the clock runs on; `left` includes what a bounded clock never reaches.
 # Each is proportional to the amplitude, so holding any one of them settles the amplitude.
-Quantity: TypeAlias = Literal["amplitude", "total", "to_come"]
+Quantity: TypeAlias = Literal["amplitude", "total", "to_come", "left"]
 
 # Elements scored in one call. Larger arrays fall out of the processor's cache and run slower.
 BATCH_ELEMENTS = 16_384
@@ -92,7 +93,8 @@ class Problem:
         if quantity == "total":
             return np.ravel(self.curve.log_total(*trial.values))
         found = self.curve.log_share(trial.readings[:, -1:], *trial.values)
-        return np.ravel(log_difference(found, log_share_at(self.curve, trial.clock.limit, trial.values)))
+        limit = np.inf if quantity == "left" else trial.clock.limit
+        return np.ravel(log_difference(found, log_share_at(self.curve, limit, trial.values)))
 
     def loss(self, positions: Array) -> Array:
         rows = max(1, BATCH_ELEMENTS // len(self.objective.times))

@@ -29,7 +29,7 @@ LOG_NO_FAULTS = math.log(1e-3)
 
 
 class Profile:
-    """Both quantities' intervals for one maximum-likelihood solution. An unbounded upper end is infinite."""
+    """The intervals for one maximum-likelihood solution. An unbounded upper end is infinite."""
 
     @quietly
     def __init__(self, solution: Solution, level: float) -> None:
@@ -50,7 +50,7 @@ class Profile:
             return self._end_with_fixed_amplitude(quantity, -1), self._end_with_fixed_amplitude(quantity, 1)
         estimate = float(self._log_quantity(self._starts[:1], quantity)[0])
         reach = self._log_quantity(self._starts[: 1 + len(self._limits)], quantity)
-        unbounded = self._growth.boundless or not np.all(reach < self._log_most)
+        unbounded = (self._growth.boundless and quantity != "to_come") or not np.all(reach < self._log_most)
         lower = 0.0 if estimate < LOG_NO_FAULTS else self._end(quantity, min(estimate, self._log_most), -1)
         # A lower end this far out says only that the curve does not suit the data.
         if lower > MOST_EXTRAPOLATION / 10 * self._failures:

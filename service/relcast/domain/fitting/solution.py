@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relcast.domain.clocks.readings import CurveClock
-from relcast.domain.family import Axis, Curve, quietly
+from relcast.domain.family import STEP, Axis, Curve, quietly
 from relcast.domain.fitting.newton import Minimum, Vector, eigen
 from relcast.domain.fitting.problem import Problem
 from relcast.domain.fitting.search import polish, polish_holding, search
@@ -50,6 +50,11 @@ class Solution:
     @property
     def at_boundary(self) -> bool:
         return bool(self.limits) or self.on_ridge or self.growth.boundless
+
+    @property
+    def is_a_step(self) -> bool:
+        """A step is reached at an edge, or where steepening further changes nothing."""
+        return STEP in self.limits.values() or self.on_ridge
 
     @property
     def identified(self) -> int:

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relcast.domain.data import Array, Failures, FailureTimes
+from relcast.domain.data import Array, FailureCounts, Failures, FailureTimes
+from relcast.domain.trend import laplace
 
 # Enough to show a peak and a tail. Ten forecast worse and thirty-two no better.
 BINS = 20
@@ -41,11 +42,17 @@ class History:
 
     @property
     def shows_growth(self) -> bool:
-        """Whether the last third holds significantly fewer failures than the busier of the other two."""
+        """Whether the rate has fallen by more than chance and bursts explain.
+
+        Either the last third holds fewer failures than the busier of the other two, which sees past an S-shaped start,
+        or the Laplace test finds a fall over the whole, which sees a sharp start, and the last third is not the
+        busiest.
+        """
         cumulative = np.concatenate(([0.0], np.cumsum(self.counts)))
         first, second, last = np.diff(np.interp(np.linspace(0, 1, 4), self.edges, cumulative))
-        peak = max(first, second)
-        return bool(peak - last > SIGNIFICANT_FALL * np.sqrt(self.dispersion * (peak + last)))
+        peak, least = max(first, second), SIGNIFICANT_FALL * np.sqrt(self.dispersion)
+        overall = laplace(FailureCounts(self.edges[1:], self.counts)).factor
+        return bool(peak - last > least * np.sqrt(peak + last) or (overall < -least and last < peak))
 
 
 def history_of(data: Failures, clock: Array | None = None) -> History:
