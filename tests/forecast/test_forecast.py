@@ -31,7 +31,8 @@ def test_the_default_path_has_a_point_for_each_period_of_half_the_data():
     assert [point.time for point in answer.path] == list(range(20, 31))
     assert answer.until_date == datetime(2026, 8, 3, tzinfo=UTC)
     assert (answer.path[0].upper, answer.path[-1].upper) == (0, answer.new_failures.upper)
-    assert answer.summary.startswith(f"Expect about {answer.new_failures.estimate:.0f} more failures by week 30")
+    assert answer.summary.startswith(f"Expect about {answer.new_failures.estimate:.0f} more failures (90% interval: ")
+    assert "by week 30" in answer.summary
     assert (answer.target, answer.track_record, answer.warnings) == (None, None, [])
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from relcast.analysis import fits, setup
 from relcast.analysis.failures import only_severities
-from relcast.analysis.forecast import forecast
+from relcast.analysis.forecast import check_forecast, forecast
 from relcast.analysis.measures import measures
 from relcast.analysis.progress import Progress, unreported
 from relcast.analysis.summary import summary, warnings
@@ -32,6 +32,8 @@ def prepared(request: AnalysisRequest) -> tuple[AnalysisRequest, Estimator]:
     request = request.model_copy(update={"data": only_severities(request.data, request.severities)})
     estimator = setup.estimator_for(request.data, request.method, request.weights)
     setup.check_choices(request.models or [], estimator)
+    if "forecast" in request.include:
+        check_forecast(estimator.data, request.forecast)
     if request.warranty:
         check_warranty(request.warranty, request.phase, "warranty.")
     return request, estimator

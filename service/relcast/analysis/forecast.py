@@ -41,7 +41,7 @@ NO_GROWTH = "There is no growth yet: the failure rate has not clearly fallen"
 
 def forecast(observation: Observation, request: ForecastRequest) -> Forecast:
     data, calendar = to_failures(observation.data), observation.calendar
-    _check(data, request)
+    check_forecast(data, request)
     record = track_record(data, request.level, calendar) if request.track_record else None
     if data.end == 0:
         return _without_data(request, calendar).model_copy(update={"track_record": record})
@@ -124,7 +124,7 @@ def settling_time(
     return dated([estimate, lower, upper], calendar, reason)
 
 
-def _check(data: Failures, request: ForecastRequest) -> None:
+def check_forecast(data: Failures, request: ForecastRequest) -> None:
     if request.until is not None and request.until <= data.end:
         raise InputError(
             f"forecast.until is {request.until:g}, not after the data's end at {data.end:g}; "

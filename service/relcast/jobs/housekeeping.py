@@ -5,8 +5,9 @@ import logging
 import math
 import time
 from datetime import timedelta
+from typing import Any
 
-from dbos import DBOS
+from dbos import DBOS, WorkflowStatus
 from sqlalchemy import delete, select
 
 from relcast import logs
@@ -55,7 +56,7 @@ class Housekeeper:
         # After the database was away or busy, everyone looks dead until they have had time to beat again.
         if moment - self._beating_since < timeout / 2 or moment - self._last_beat > timeout / 2:
             return
-        busy = {each.executor_id for each in DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)}
+        busy = {each.executor_id for each in _workflows(["PENDING"])}
         with self._database.reading() as session:
             dead = sorted(filter(None, busy - jobs.live_workers(session, timeout)))
         if dead:
@@ -79,28 +80,22 @@ class Housekeeper:
                             )
 
     def _requeue_strays(self) -> None:
-        """Jobs whose workflow ended without ending them, as when the database went away at the wrong moment."""
+        """Jobs that no workflow will run, as when the database went away just as theirs was ending."""
         with self._database.reading() as session:
-            active = dict(
-                iter(session.execute(select(JobRow.workflow_id, JobRow.id).where(JobRow.status.in_(jobs.ACTIVE))))
-            )
-        ended = (
-            DBOS.list_workflows(workflow_ids=list(active), status=_ENDED_WORKFLOWS, load_input=False, load_output=False)
-            if active
-            else []
-        )
-        for workflow in ended:
-            with self._database.writing() as session:
-                job_id = active[workflow.workflow_id]
-                if jobs.move(session, job_id, JobRow.workflow_id == workflow.workflow_id, status="queued"):
-                    jobs.move(session, job_id, workflow_id=self._queue.enqueue(session, job_id))
+            active = session.execute(select(JobRow.id, JobRow.workflow_id).where(JobRow.status.in_(jobs.ACTIVE))).all()
+        live = {workflow.workflow_id for workflow in _workflows(["ENQUEUED", "PENDING"])} if active else set()
+        for job_id, workflow_id in active:
+            if workflow_id not in live:
+                with self._database.writing() as session:
+                    self._queue.requeue(session, job_id, JobRow.workflow_id == workflow_id)
 
     def _clear(self, retention: timedelta) -> None:
         with self._database.writing() as session:
             jobs.purge(session, retention)
         before = (now() - retention).isoformat()
-        old = DBOS.list_workflows(
-            status=_ENDED_WORKFLOWS, end_time=before, limit=jobs.PURGE_BATCH, load_input=False, load_output=False
-        )
-        if old:
+        if old := _workflows(_ENDED_WORKFLOWS, end_time=before, limit=jobs.PURGE_BATCH):
             DBOS.delete_workflows([workflow.workflow_id for workflow in old])
+
+
+def _workflows(statuses: list[str], **filters: Any) -> list[WorkflowStatus]:
+    return DBOS.list_workflows(status=statuses, load_input=False, load_output=False, **filters)

@@ -5,6 +5,7 @@ from typing import Any
 
 from dbos import DBOSClient
 from pydantic import BaseModel
+from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
 from relcast import logs
@@ -37,7 +38,7 @@ class Queue:
             id=job_id,
             kind=kind,
             input=given.model_dump_json(),
-            workflow_id=self.enqueue(session, job_id),
+            workflow_id=self._enqueue(session, job_id),
             request_id=logs.request_id.get(),
             **fields,
         )
@@ -45,7 +46,12 @@ class Queue:
         session.flush()
         return job
 
-    def enqueue(self, session: Session, job_id: str) -> str:
+    def requeue(self, session: Session, job_id: str, *conditions: ColumnElement[bool]) -> None:
+        """Puts a job that has not ended at the back of the queue."""
+        if jobs.move(session, job_id, *conditions, status="queued", progress=0):
+            jobs.move(session, job_id, workflow_id=self._enqueue(session, job_id))
+
+    def _enqueue(self, session: Session, job_id: str) -> str:
         """Gives the workflow's id. Only the job's id passes through DBOS, which would pickle anything more."""
         workflow_id = uuid.uuid4().hex
         self._client.enqueue_in_transaction(

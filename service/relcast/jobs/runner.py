@@ -114,11 +114,8 @@ class Runner:
 
     def _hand_back(self, session: Session, job_id: str) -> None:
         """Being stopped is not the job's fault, so the attempt is not held against it."""
-        jobs.move(
-            session, job_id, JobRow.status == "running", status="queued", attempts=JobRow.attempts - 1, progress=0
-        )
-        if jobs.move(session, job_id, status="queued"):
-            jobs.move(session, job_id, workflow_id=self._queue.enqueue(session, job_id))
+        jobs.move(session, job_id, JobRow.status == "running", attempts=JobRow.attempts - 1)
+        self._queue.requeue(session, job_id)
 
     def _write(self, change: Callable[[Session], Result]) -> Result:
         """Outlasts a restart of the database."""

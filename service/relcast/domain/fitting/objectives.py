@@ -24,6 +24,8 @@ Method: TypeAlias = Literal["mle", "lse", "wlse"]
 
 # Residuals below this share of the data's size are rounding, so an exact fit still has a scale to converge on.
 EXACT_FIT = 1e-7
+# With millions of failures the likelihood's rounding error passes a fixed tolerance, so the unit grows with it.
+COARSE_WITH_SIZE = 1e-6
 
 
 class Score(NamedTuple):
@@ -58,7 +60,7 @@ class _Likelihood:
         return np.expm1(miss) - miss
 
     def unit(self, loss: float) -> float:
-        return 1.0
+        return max(1.0, abs(loss) * COARSE_WITH_SIZE)
 
 
 class CountsLikelihood(_Likelihood):

@@ -17,13 +17,15 @@ from relcast.domain.family import quietly
 from relcast.domain.fitting.newton import Vector
 from relcast.domain.fitting.problem import Anchor, Quantity
 from relcast.domain.fitting.search import MOST_ITERATIONS, POLISH_DATA_SIZE, grid, newton, polish, polish_holding
-from relcast.domain.fitting.solution import MOST_EXTRAPOLATION, NEAR_EDGE, Solution
+from relcast.domain.fitting.solution import NEAR_EDGE, Solution
 
 # In units of log-likelihood, and of the signed root. The last Newton step squares the latter error.
 SEARCH_TOLERANCE = 1e-4
 ROOT_TOLERANCE = 0.03
 MOST_STEPS = 40
 LONGEST_FIRST_STRIDE = 1.0
+# An end beyond this many times the failures seen is where the curve has become its limit, and is called unbounded.
+FARTHEST_END = 100
 # Fewer faults than this are none.
 LOG_NO_FAULTS = math.log(1e-3)
 
@@ -39,8 +41,8 @@ class Profile:
             self._problem = self._problem.coarse(2 * POLISH_DATA_SIZE)
             self._best = polish(self._problem, self._best.position)
         self._critical = float(special.ndtri((1 + level) / 2))
-        self._failures = float(solution.growth.mean(self._problem.objective.times[-1]))
-        self._log_most = math.log(MOST_EXTRAPOLATION * self._failures)
+        self._failures = float(self._problem.score(self._problem.trial(np.array([self._best.position]))).stiffness)
+        self._log_most = math.log(FARTHEST_END * self._failures)
         self._limits = self._limits_within_reach()
         self._starts = np.array([self._best.position, *self._limits, *self._plausible_grid()])
 
@@ -53,7 +55,7 @@ class Profile:
         unbounded = (self._growth.boundless and quantity != "to_come") or not np.all(reach < self._log_most)
         lower = 0.0 if estimate < LOG_NO_FAULTS else self._end(quantity, min(estimate, self._log_most), -1)
         # A lower end this far out says only that the curve does not suit the data.
-        if lower > MOST_EXTRAPOLATION / 10 * self._failures:
+        if lower > FARTHEST_END / 2 * self._failures:
             lower = math.nan
         return lower, math.inf if unbounded else self._end(quantity, max(estimate, LOG_NO_FAULTS), 1)
 

@@ -84,11 +84,8 @@ class ExactSearch:
         tight = [
             name for name in self.tradeoff.constraints if self.tradeoff.shortfall(name, at_best)[0] > -BINDING_SHORTFALL
         ]
-        return [
-            *tight,
-            *["earliest"] * (self.best <= self._grid.item(0)),
-            *["latest"] * (self.best >= self._grid.item(-1)),
-        ]
+        ends = {"earliest": self.best <= self._grid[0], "latest": self.best >= self._grid[-1]}
+        return [*tight, *(name for name, is_reached in ends.items() if is_reached)]
 
     def conflicts(self) -> list[tuple[Constraint, ...]]:
         """The smallest sets of constraints that cannot hold together."""
