@@ -74,7 +74,7 @@ def test_a_request_past_a_limit_is_refused(capped, body, status, says):
 FILES = {
     "unpacked size": (lambda: packed(900 * 2**20), 413, "unpacks"),
     "rows": (lambda: "IF\n" + "1\n" * 10_000_000, 422, "rows"),
-    "one endless row": (lambda: "1," * 12_000_000, 422, "columns"),
+    "one endless row": (lambda: "T,FC\n1,2\n2,1\n" + "1," * 12_000_000, 422, "columns"),
     "times": (lambda: "IF\n" + "1\n" * 200_001, 422, "200,000"),
     "periods": (lambda: "Key,Created\nA,1950-01-01\nB,2190-01-01\n", 422, "20,000 days"),
 }

@@ -26,10 +26,8 @@ def test_the_kept_specification_is_current():
 
 def test_every_operation_has_a_description_and_every_example_succeeds_in_the_order_shown(database, start):
     client = start(database).client
-    tags = list(dict.fromkeys(operation["tags"][0] for *_, operation in OPERATIONS))
-    for method, path, operation in sorted(
-        OPERATIONS, key=lambda each: (each[0] == "delete", tags.index(each[2]["tags"][0]))
-    ):
+    tags = [tag["name"] for tag in SPECIFICATION["tags"]]
+    for method, path, operation in sorted(OPERATIONS, key=lambda each: tags.index(each[2]["tags"][0])):
         assert operation["description"]
         given = {
             place: {
@@ -63,7 +61,8 @@ def test_schemathesis_finds_no_server_error_and_no_answer_outside_its_schema(sql
     server = start(sqlite, "serve", "--demo", job_seconds=2)
     # So that most requests reach stored things, rather than stopping at a 404.
     (tmp_path / "schemathesis.toml").write_text(
-        '[[operations]]\nexclude-method = "DELETE"\nparameters = { "path.key" = "tandem", "path.name" = "4", "path.id" = "latest", "query.wait" = 0 }\n'
+        '[[operations]]\nexclude-method = "DELETE"\n'
+        'parameters = { "path.key" = "tandem", "path.name" = "4", "path.id" = "latest", "query.wait" = 0 }\n'
     )
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     command = [

@@ -1,7 +1,7 @@
 """Failure tables, in each layout and as they get saved."""
 
 import json
-from datetime import datetime
+from datetime import date
 
 import pytest
 
@@ -97,9 +97,7 @@ def test_layers_come_from_a_column_or_from_one_column_each():
 
 
 def test_dates_give_the_unit_and_the_start():
-    series = read(workbook(Data=[["Week starting", "Defects"], [datetime(2025, 3, 3), 4], [datetime(2025, 3, 10), 1]]))[
-        0
-    ]  # noqa: DTZ001
+    series = read(workbook(Data=[["Week starting", "Defects"], [date(2025, 3, 3), 4], [date(2025, 3, 10), 1]]))[0]
     assert (series.time_unit, f"{series.started_at:%Y-%m-%d}") == ("week", "2025-03-03")
 
 

@@ -60,7 +60,8 @@ EXPORTS = {
             for n, (kind, labels) in enumerate([("ISSUE", ["type::bug"]), ("INCIDENT", []), ("ISSUE", [])])
         ]
     ),
-    "GitLab CSV": 'Issue ID,Title,Created At (UTC),Labels\n1,x,2025-03-03 10:00:00,"ui,bug"\n2,x,2025-03-04 10:00:00,bug\n3,x,2025-03-05 10:00:00,ui\n',
+    "GitLab CSV": 'Issue ID,Title,Created At (UTC),Labels\n1,x,2025-03-03 10:00:00,"ui,bug"\n'
+    "2,x,2025-03-04 10:00:00,bug\n3,x,2025-03-05 10:00:00,ui\n",
     "Jira search": json.dumps(
         {
             "total": 4,
@@ -80,7 +81,8 @@ EXPORTS = {
         "#;Tracker;Status;Created\n1;Bug;New;03/13/2025 10:00 AM\n2;Feature;New;03/04/2025 10:00 "
         "AM\n3;Defect;Closed;03/05/2025 01:00 PM\n"
     ),
-    "Azure DevOps": "ID,Work Item Type,State,Reason,Created Date\n1,Bug,Closed,As Designed,3/13/2025 1:00:00 PM\n2,Bug,New,New,3/14/2025 1:00:00 PM\n3,Bug,Closed,Fixed,3/15/2025 1:00:00 PM\n",
+    "Azure DevOps": "ID,Work Item Type,State,Reason,Created Date\n1,Bug,Closed,As Designed,3/13/2025 1:00:00 PM\n"
+    "2,Bug,New,New,3/14/2025 1:00:00 PM\n3,Bug,Closed,Fixed,3/15/2025 1:00:00 PM\n",
     "dates alone": "2025-03-03\n2025-03-03\n",
 }
 

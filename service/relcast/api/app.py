@@ -53,6 +53,7 @@ def routed_app() -> FastAPI:
         title="relcast",
         version=version("relcast"),
         description=DESCRIPTION,
+        openapi_tags=[{"name": tag} for module in _IN_ORDER for tag in module.routes.tags],
         redoc_url=None,
         lifespan=_lifespan,
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
@@ -66,6 +67,9 @@ def routed_app() -> FastAPI:
         if app.openapi_schema is None:
             schema = Problem.model_json_schema(ref_template="#/components/schemas/{model}", mode="serialization")
             generate()["components"]["schemas"] |= schema.pop("$defs") | {"Problem": schema}
+            # Swagger UI lists operations by path, and deleting these two takes everything else with it.
+            for path in ("/v1/projects/{key}/releases/{name}", "/v1/projects/{key}"):
+                generate()["paths"][path] = generate()["paths"].pop(path)
         return generate()
 
     app.openapi = specification  # type: ignore[method-assign]

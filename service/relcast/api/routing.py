@@ -22,6 +22,8 @@ from relcast.limits import MEGABYTE, limits
 
 # A body up to this size is looked over in less time than a hop to another thread takes.
 SMALL_BODY = 64 * 1024
+# Each named field may become a validation error, which takes the memory of many values.
+FIELD_COST = 12
 DISCARD_SECONDS, DISCARD_PAUSE_SECONDS = 3.0, 0.2
 _CONTROL = re.compile(r"[\x00-\x1e]")
 
@@ -44,8 +46,8 @@ class OpenRoute(APIRoute):
                 await _discard_body(request)
                 raise
             if self.body_field and "json" in request.headers.get("content-type", "json").lower():
-                most = limits().max_json_values
-                check_shape(body, most) if len(body) < SMALL_BODY else await run_in_threadpool(check_shape, body, most)
+                arguments = (body, limits().max_json_values, FIELD_COST)
+                check_shape(*arguments) if len(body) < SMALL_BODY else await run_in_threadpool(check_shape, *arguments)
             return await handle(request)
 
         return guarded

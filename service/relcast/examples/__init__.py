@@ -9,6 +9,7 @@ import csv
 from importlib.resources import files
 from itertools import pairwise
 
+from relcast.schemas.base import STORED
 from relcast.schemas.data import CountsData
 
 TANDEM_RELEASES = ("1", "2", "3", "4")
@@ -40,9 +41,10 @@ def _read(name: str, release: str | None) -> CountsData:
     def per_week(column: str) -> list[float]:
         return [round(after - before, 6) for before, after in pairwise([0, *(float(row[column]) for row in rows)])]
 
-    return CountsData(
-        kind="counts",
-        period_ends=[float(row["week"]) for row in rows],
-        counts=[int(count) for count in per_week("cumulative_failures")],
-        effort=per_week("cumulative_cpu_hours"),
-    )
+    fields = {
+        "kind": "counts",
+        "period_ends": [float(row["week"]) for row in rows],
+        "counts": per_week("cumulative_failures"),
+        "effort": per_week("cumulative_cpu_hours"),
+    }
+    return CountsData.model_validate(fields, context=STORED)

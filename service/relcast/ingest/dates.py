@@ -98,6 +98,11 @@ def parse(cell: Cell, order: str | None, zone: tzinfo, *, numbers: bool = True) 
     return moment if moment.tzinfo else moment.replace(tzinfo=zone)
 
 
+def is_date(cell: Cell) -> bool:
+    """Written as one, rather than as a number that might be one."""
+    return any(parse(cell, order, UTC, numbers=False) for order in ("dmy", "mdy"))
+
+
 def _tidy(text: str) -> str:
     return " ".join(text.strip("='\"").split())
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from relcast.errors import InputError
-from relcast.ingest.grid import Cell, Grid, Row, check_size
+from relcast.ingest.grid import MOST_COLUMNS, Cell, Grid, Row, check_size, check_width
 from relcast.ingest.numbers import is_number
 from relcast.ingest.vocabulary import is_known
 from relcast.schemas.reading import ReadOptions
@@ -47,19 +47,12 @@ def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[Row]:
     lines = io.StringIO(text, newline=None)
     if separator in ("spaces", _ONE_COLUMN):
         for number, line in enumerate(lines, 1):
-            cells = (
-                [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
-                if separator == "spaces"
-                else [line.strip().strip('"')]
-            )
-            # A heading's names have spaces within them, and then wider gaps or tabs between them.
-            wide = re.split(r"\t+|\s{2,}", line.strip())
-            is_heading = separator == "spaces" and len(wide) > 1 and not any(map(is_number, cells))
-            yield Row(number, list(wide if is_heading else cells))
+            yield Row(number, _spaced(number, line) if separator == "spaces" else [line.strip().strip('"')])
         return
     # The mark lands in the last row's last cell only when a quote there is still open.
     marked = chain(lines, ["\n", "\uffff"] if strict else [])
     for number, fields in enumerate(csv.reader(marked, delimiter=SEPARATORS[separator], skipinitialspace=True), 1):
+        check_width(number, len(fields))
         if strict and fields and fields[-1].endswith("\uffff"):
             if fields != ["\uffff"]:
                 raise csv.Error
@@ -67,12 +60,20 @@ def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[Row]:
             yield Row(number, [field.strip() for field in fields])
 
 
+def _spaced(number: int, line: str) -> list[Cell]:
+    cells: list[Cell] = [match[1] or match[2] or "" for match in islice(_SPACED_CELL.finditer(line), MOST_COLUMNS + 1)]
+    check_width(number, len(cells))
+    # A heading's names have spaces within them, and then wider gaps or tabs between them.
+    wide = re.split(r"\t+|\s{2,}", line.strip())
+    return list(wide) if len(wide) > 1 and not any(map(is_number, cells)) else cells
+
+
 def _detect(sample: str, options: ReadOptions) -> str:
     scores = {}
     for preference, name in enumerate(SEPARATORS):
         try:
             rows = [row.cells for row in islice(_rows(sample, name), SAMPLE_ROWS) if any(row.cells)]
-        except csv.Error:
+        except (csv.Error, InputError):
             continue
         if (score := _score(rows, name)) and not (name == "comma" and _is_one_column_of_decimals(rows, options)):
             scores[name] = (*score, -preference)

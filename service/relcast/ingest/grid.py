@@ -13,6 +13,8 @@ from relcast.schemas.source import Layout, Skipped, Source
 Cell: TypeAlias = str | float | datetime | tuple[str, ...] | None
 
 MOST_ROWS = 500_000
+# As many as a spreadsheet has.
+MOST_COLUMNS = 16_384
 MOST_CELLS = 30_000_000
 ROWS_SHOWN = 10
 LONGEST_TEXT = 200
@@ -81,6 +83,13 @@ def check_size(rows: int, cells: int) -> None:
             f"The table has more than {MOST_ROWS:,} rows or {MOST_CELLS:,} cells; "
             "split it, or delete the rows and columns that hold no data.",
             "file",
+        )
+
+
+def check_width(row: int, columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise InputError(
+            f"Row {row} has more than {MOST_COLUMNS:,} columns; put each period or failure on its own row.", "file"
         )
 
 

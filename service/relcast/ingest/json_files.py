@@ -16,17 +16,20 @@ _WRAPPERS = ("issues", "bugs", "defects", "workItems", "items", "nodes", "value"
 # A tracker's export has many fields that a request has not.
 FILE_ALLOWANCE = 2
 _NAMING_KEYS = ("name", "title", "value")
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},:'))
 _MARKS_AT_ONCE = 1 << 20
 _DEPTH_STEP = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], dtype=np.int8)
 # A list or an object takes several times the memory of a number.
 _COST = np.array([(byte == ord(",")) + 3 * (byte in b"[{") for byte in range(256)], dtype=np.int8)
 
 
-def check_shape(content: bytes, most_values: int) -> None:
+def check_shape(content: bytes, most_values: int, field_cost: int = 0) -> None:
     """Refuses deep nesting, or more values than could be of use, before a parser spends stack or memory on them."""
     most_depth = limits().max_json_depth
-    if content.count(b"[") + content.count(b"{") <= most_depth and content.count(b",") <= most_values:
+    if (
+        content.count(b"[") + content.count(b"{") <= most_depth
+        and content.count(b",") * (1 + field_cost) <= most_values
+    ):
         return
     unescaped = content.replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
@@ -38,7 +41,10 @@ def check_shape(content: bytes, most_values: int) -> None:
         depths = depth + np.cumsum(np.append(0, _DEPTH_STEP[some]))
         if depths.max() > most_depth:
             raise InputError(f"The JSON is nested more than {most_depth} levels deep; send a flatter document.")
-        depth, values = depths[-1], values + int(_COST[some].sum())
+        depth, values = (
+            depths[-1],
+            values + int(_COST[some].sum()) + field_cost * int(np.count_nonzero(some == ord(":"))),
+        )
         if values > most_values:
             raise InputError(
                 f"The JSON has more than {most_values:,} values; send less at once. One request may hold "

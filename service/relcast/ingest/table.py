@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from relcast.errors import InputError
-from relcast.ingest import numbers
+from relcast.ingest import dates, numbers
 from relcast.ingest.grid import Cell, Grid, Row, text_of
 from relcast.ingest.vocabulary import is_known, plain, squeezed, unit_in
 from relcast.schemas.base import LARGEST_NUMBER
@@ -171,13 +171,17 @@ def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list
         texts = [
             at
             for at, row in enumerate(top[:numeric_from])
-            if _width(row) >= width and not any(map(numbers.is_number, row.cells))
+            if _width(row) >= width and not any(map(_is_value, row.cells))
         ]
         if not texts:
             return [], numeric_from if numeric_from < len(top) else 0
         best = texts[-1] if numeric_from < len(top) else texts[0]
     grid.header_row = top[best].number
     return [text_of(cell) for cell in top[best].cells], best + 1
+
+
+def _is_value(cell: Cell) -> bool:
+    return numbers.is_number(cell) or dates.is_date(cell)
 
 
 def _width(row: Row) -> int:

@@ -1,7 +1,6 @@
 """Which column of a failure table means what, and so which layout the table has."""
 
 from dataclasses import dataclass, field
-from datetime import UTC
 
 from relcast.errors import InputError
 from relcast.ingest import dates, numbers
@@ -41,11 +40,7 @@ class Columns:
 
 def holds_dates(table: Table, column: int) -> bool:
     sample = table.filled(column)[:20]
-    return 2 * sum(
-        dates.parse(cell, None, UTC, numbers=False) is not None
-        or dates.parse(cell, "mdy", UTC, numbers=False) is not None
-        for cell in sample
-    ) > len(sample)
+    return 2 * sum(map(dates.is_date, sample)) > len(sample)
 
 
 def holds_numbers(table: Table, column: int) -> bool:

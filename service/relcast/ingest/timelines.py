@@ -132,7 +132,9 @@ def _of_ends(table: Table, columns: Columns, rows: list[Row], keys: list[float],
     if is_origin and len(ends) > 1:
         for row in periods.pop(ends.pop(0)):
             table.grid.skip(row.number, "the starting point, at time 0")
-    elif ends[0] == 0 or (role != "time" and step == 1 and ends[0] > 1 and "end" not in plain(table.names[column])):
+    elif ends[0] == 0 or (
+        role != "time" and step == 1 and ends[0] > 1 and not {"end", "ends"} & set(plain(table.names[column]).split())
+    ):
         table.grid.note(
             f"The periods are numbered from {ends[0]:g}, so time 0 was put one period before the first ends."
         )

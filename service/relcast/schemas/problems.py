@@ -23,10 +23,10 @@ _CURES = {
     "dict_type": "is {shown}; give a JSON object",
     "model_type": "is {shown}; give a JSON object",
     "model_attributes_type": "is not a JSON object; send one, with Content-Type: application/json",
-    "greater_than": "is {shown}; give a number above {gt:g}",
-    "greater_than_equal": "is {shown}; give {ge:g} or more",
-    "less_than": "is {shown}; give a number below {lt:g}",
-    "less_than_equal": "is {shown}; give {le:g} or less",
+    "greater_than": "is {shown}; give a number above {gt}",
+    "greater_than_equal": "is {shown}; give {ge} or more",
+    "less_than": "is {shown}; give a number below {lt}",
+    "less_than_equal": "is {shown}; give {le} or less",
     "literal_error": "is {shown}; give one of {expected}",
     "union_tag_invalid": "has an unknown kind; give kind as one of {expected_tags}",
     "union_tag_not_found": "has no kind; give kind as 'counts' or 'times'",
@@ -57,9 +57,11 @@ def explained(errors: Sequence[Mapping[str, Any]]) -> list[FieldError]:
     for error in errors[:MOST_ERRORS]:
         field = _printable(_path(error["loc"]))
         if error["type"] in _CURES:
-            sentence = f"{field or 'The body'} " + _CURES[error["type"]].format(
-                shown=_shown(error), **error.get("ctx", {})
-            )
+            bounds = {
+                name: f"{value:g}" if isinstance(value, float) else value
+                for name, value in error.get("ctx", {}).items()
+            }
+            sentence = f"{field or 'The body'} " + _CURES[error["type"]].format(shown=_shown(error), **bounds)
         else:
             message = error["msg"].removeprefix("Value error, ")
             sentence = f"In {field}: {message}" if field else message
