@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import io
 import re
 from collections.abc import Awaitable, Callable, Iterator
 from functools import cached_property
@@ -11,6 +12,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
+from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 
 from relcast.api import access
@@ -18,6 +20,7 @@ from relcast.api.problems import DOCUMENTED
 from relcast.api.service import Service
 from relcast.errors import InputError, NotFoundError, RelcastError, TooLargeError
 from relcast.ingest.json_files import check_shape
+from relcast.jobs.pool import give_memory_back
 from relcast.limits import MEGABYTE, limits
 
 # A body up to this size is looked over in less time than a hop to another thread takes.
@@ -48,7 +51,10 @@ class OpenRoute(APIRoute):
             if self.body_field and "json" in request.headers.get("content-type", "json").lower():
                 arguments = (body, limits().max_json_values, FIELD_COST)
                 check_shape(*arguments) if len(body) < SMALL_BODY else await run_in_threadpool(check_shape, *arguments)
-            return await handle(request)
+            response = await handle(request)
+            if len(body) > MEGABYTE and response.background is None:
+                response.background = BackgroundTask(give_memory_back)
+            return response
 
         return guarded
 
@@ -99,13 +105,12 @@ async def _read_within_limit(request: Request) -> bytes:
     )
     if int(request.headers.get("content-length") or 0) > most:
         raise refusal
-    chunks, size = [], 0
+    body = io.BytesIO()
     async for chunk in request.stream():
-        if (size := size + len(chunk)) > most:
+        if body.write(chunk) and body.tell() > most:
             raise refusal
-        chunks.append(chunk)
     # Where Starlette keeps a body that has been read, for the parsers that come after.
-    request._body = b"".join(chunks)
+    request._body = body.getvalue()
     return request._body
 
 

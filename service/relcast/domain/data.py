@@ -1,6 +1,7 @@
 """Failure data in its two forms. Time starts at 0."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -25,7 +26,7 @@ class FailureTimes:
         """The times at which the cumulative count is known."""
         return self.times
 
-    @property
+    @cached_property
     def cumulative(self) -> Array:
         return np.arange(1.0, len(self.times) + 1)
 
@@ -43,7 +44,7 @@ class FailureCounts:
     effort: Array | None = None
     usage: Array | None = None
 
-    @property
+    @cached_property
     def failures(self) -> int:
         return int(self.counts.sum())
 
@@ -51,7 +52,7 @@ class FailureCounts:
     def end(self) -> float:
         return float(self.period_ends[-1]) if len(self.period_ends) else 0.0
 
-    @property
+    @cached_property
     def edges(self) -> Array:
         """The periods' boundaries, from 0."""
         return np.concatenate(([0.0], self.period_ends))
@@ -61,7 +62,7 @@ class FailureCounts:
         """The times at which the cumulative count is known."""
         return self.period_ends
 
-    @property
+    @cached_property
     def cumulative(self) -> Array:
         return np.cumsum(self.counts)
 

@@ -44,7 +44,7 @@ def log_difference(log_before: Values, log_after: Values) -> Values:
 def log_share_at(curve: Curve, reading: Values, values: Sequence[Values]) -> Values:
     """`ln G` at a single reading for each row of values, where the reading may be infinite."""
     endless = np.isinf(reading)
-    if np.all(endless):
+    if endless.all():
         return curve.log_total(*values)
     return np.where(endless, curve.log_total(*values), curve.log_share(reading, *values))
 

@@ -1,8 +1,8 @@
 """Text with separators, as rows of cells."""
 
 import csv
-import io
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -15,8 +15,10 @@ from relcast.schemas.reading import ReadOptions
 
 # In order of preference: a comma or a space is the likeliest to be part of a value.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "spaces": " "}
+SHARED_LENGTH = 14
 SAMPLE_ROWS, SAMPLE_CHARACTERS = 200, 2_000_000
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
+_LINE = re.compile(r"(?!\Z)([^\r\n]*)(?:\r\n|\r|\n|\Z)")
 _ONE_COLUMN = "none"
 
 # Tracker exports hold whole descriptions in one cell, and the request's size is limited already.
@@ -44,7 +46,7 @@ def read_delimited(text: str, options: ReadOptions) -> Grid:
 
 def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[Row]:
     """Numbered as a spreadsheet would: a cell with line breaks is still one row."""
-    lines = io.StringIO(text, newline=None)
+    lines = (match[1] + "\n" for match in _LINE.finditer(text))
     if separator in ("spaces", _ONE_COLUMN):
         for number, line in enumerate(lines, 1):
             yield Row(number, _spaced(number, line) if separator == "spaces" else [line.strip().strip('"')])
@@ -57,7 +59,12 @@ def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[Row]:
             if fields != ["\uffff"]:
                 raise csv.Error
         else:
-            yield Row(number, [field.strip() for field in fields])
+            # An export repeats its statuses and versions, and ends each row with dozens of empty fields.
+            while strict and fields and not fields[-1]:
+                fields.pop()
+            yield Row(
+                number, [sys.intern(field.strip()) if len(field) < SHARED_LENGTH else field.strip() for field in fields]
+            )
 
 
 def _spaced(number: int, line: str) -> list[Cell]:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from relcast.errors import InputError
@@ -104,6 +105,7 @@ def text_of(cell: Cell) -> str:
     return _UNPRINTABLE.sub(" ", text[:LONGEST_TEXT]).strip()
 
 
+@lru_cache(maxsize=4096)
 def name_of(cell: Cell) -> str:
     """Like `text_of`, but empty for the ways in which tools write that there is no value."""
     text = text_of(cell)

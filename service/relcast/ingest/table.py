@@ -196,7 +196,7 @@ def _is_unit_line(row: Row, following: Row) -> bool:
 
 def _is_data(row: Row, names: list[str], grid: Grid) -> bool:
     first = next(cell for cell in row.cells if cell not in ("", None))
-    if not isinstance(first, str) or numbers.is_number(first):
+    if not isinstance(first, str) or numbers.is_number(first) or _is_plainly_data(first, names):
         return True
     others = [cell for cell in row.cells if cell not in ("", None)][1:]
     if (
@@ -205,7 +205,7 @@ def _is_data(row: Row, names: list[str], grid: Grid) -> bool:
         and all(numbers.is_number(cell) or cell == "-" for cell in others)
     ):
         reason = "a total"
-    elif names and [text_of(cell) for cell in row.cells[:3]] == names[:3]:
+    elif names and [text_of(row.at(column)) for column in range(len(names[:3]))] == names[:3]:
         reason = "the header again"
     elif all(_RULE.fullmatch(str(cell)) for cell in (first, *others)) or first.startswith(("# ", "//")):
         reason = "a title or a note"
@@ -213,6 +213,11 @@ def _is_data(row: Row, names: list[str], grid: Grid) -> bool:
         return True
     grid.skip(row.number, reason)
     return False
+
+
+def _is_plainly_data(first: str, names: list[str]) -> bool:
+    """Spares the many rows of a long export the closer look."""
+    return first[0].isalpha() and first not in names[:3] and not _TOTAL.match(first[:20].casefold())
 
 
 def _check_widths(table: Table, width: int) -> None:

@@ -1,5 +1,8 @@
 """Processes for computation. A task in one can be killed, and cannot hold up the process that asked."""
 
+import contextlib
+import ctypes
+import gc
 import multiprocessing
 import multiprocessing.forkserver
 import os
@@ -15,10 +18,12 @@ from relcast.errors import BusyError, InputError, TooLargeError
 from relcast.limits import limits
 
 Arguments = ParamSpec("Arguments")
+Options = TypeVar("Options")
 Result = TypeVar("Result")
 
 # Calls that may wait for a process. Each holds one of the server's threads, and a longer line would time out anyway.
 MOST_WAITING = 128
+LARGE_FILE_BYTES = 2_000_000
 
 # Children are forked from a small server that has imported the mathematics, so they start at once and share its memory.
 # Forking the service itself would copy its threads' locks.
@@ -50,6 +55,13 @@ def _prepare_child(lifeline: Connection, progress: Any, niceness: int) -> None:
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
+def give_memory_back() -> None:
+    """glibc keeps what a large request freed, so that the process would stay at its peak."""
+    gc.collect()
+    with contextlib.suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def report_progress(slot: int, share: float) -> None:
     """Called in a child."""
     _progress[slot] = share
@@ -62,6 +74,7 @@ class Pool:
         self._processes = ProcessPool(
             size, initializer=_prepare_child, initargs=[watched, self.progress, niceness], context=_CONTEXT
         )
+        self._large_file = threading.Lock()
         self._room = threading.BoundedSemaphore(MOST_WAITING)
 
     def start(self) -> None:
@@ -89,6 +102,18 @@ class Pool:
             ) from None
         finally:
             self._room.release()
+
+    def run_on_file(self, function: Callable[[bytes, Options], Result], content: bytes, options: Options) -> Result:
+        """Large files go one at a time, each to a process of its own, which takes its memory with it when it ends."""
+        if len(content) < LARGE_FILE_BYTES:
+            return self.run(function, content, options)
+        if not self._large_file.acquire(timeout=limits().max_analysis_seconds):
+            raise BusyError("Other large files are being read; try again shortly.")
+        try:
+            with contextlib.closing(Pool(1)) as own:
+                return own.run(function, content, options)
+        finally:
+            self._large_file.release()
 
     def close(self) -> None:
         self._processes.stop()  # type: ignore[no-untyped-call]

@@ -21,11 +21,21 @@ QUEUE = "jobs"
 WORKFLOW = "run_job"
 # DBOS gives a job only to workers of its version. With a constant, jobs accepted before an upgrade run after it.
 VERSION = "1"
+# The wait before an idle worker sees a new job. Halving it doubles what an idle worker costs.
+POLL_SECONDS = 0.1
 
 
 class Queue:
     def __init__(self, database: Database) -> None:
         self._client = DBOSClient(system_database_url=database.url.render_as_string(hide_password=False), lazy=True)
+
+    def declare(self, jobs_at_once: int) -> None:
+        """Before a worker launches, or it would take a second to notice the queue. The last to
+        start sets the number.
+        """
+        self._client.register_queue(
+            QUEUE, worker_concurrency=jobs_at_once, polling_interval_sec=POLL_SECONDS, on_conflict="always_update"
+        )
 
     def submit(self, session: Session, kind: JobKind, given: BaseModel, **fields: Any) -> JobRow:
         take_turns(session, "queue")

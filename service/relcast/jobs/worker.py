@@ -11,13 +11,11 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from relcast import logs
 from relcast.jobs.housekeeping import Housekeeper
-from relcast.jobs.queue import APPLICATION, QUEUE, VERSION, WORKFLOW, Queue
+from relcast.jobs.queue import APPLICATION, VERSION, WORKFLOW, Queue
 from relcast.jobs.runner import Runner
 from relcast.settings import Settings
 from relcast.store.database import Database
 
-# The wait before an idle worker sees a new job. Halving it doubles what an idle worker costs.
-POLL_SECONDS = 0.1
 BEATS_IN_A_TIMEOUT = 6
 # A job's own count of attempts ends it long before; this only stops DBOS should that ever fail.
 MOST_RECOVERIES = 50
@@ -27,7 +25,7 @@ class Worker:
     def __init__(self, settings: Settings, database: Database, queue: Queue) -> None:
         # New at each start, so that a restarted worker is never mistaken for the one that died.
         self._id = uuid.uuid4().hex[:12]
-        self._settings, self._database = settings, database
+        self._settings, self._database, self._queue = settings, database, queue
         self._runner = Runner(settings, database, queue)
         self._housekeeper = Housekeeper(settings, database, queue, self._id)
         self._stop_chores, self._stop_beating = threading.Event(), threading.Event()
@@ -57,13 +55,8 @@ class Worker:
 
         self._runner.pool.start()
         self._housekeeper.beat()
+        self._queue.declare(self._settings.job_processes)
         DBOS.launch()
-        DBOS.register_queue(
-            QUEUE,
-            worker_concurrency=self._settings.job_processes,
-            polling_interval_sec=POLL_SECONDS,
-            on_conflict="always_update",
-        )
         self._repeat(self._housekeeper.beat, self._stop_beating)
         self._repeat(self._housekeeper.do_chores, self._stop_chores)
         logs.event("worker started", worker=self._id, processes=self._settings.job_processes)

@@ -129,6 +129,8 @@ def _reconciled(stored: Issue | None, report: Issue, placer: Placer, current: bo
         return replace(report, updated_at=now()) if as_of_now else report, "created"
     if not as_of_now and not report.deleted and _is_older(report, stored):
         return stored, "outdated"
+    if report == stored:
+        return stored, "unchanged"
     merged = replace(stored, **{name: value for name in REPORTED if (value := getattr(report, name)) is not None})
     if report.milestone is None and report.milestone_id and stored.milestone_id not in (None, report.milestone_id):
         merged.milestone = ""

@@ -79,7 +79,7 @@ async def analyse_file(context: Reader) -> Response:
     Lists may be comma-separated, as in `models=goel_okumoto,weibull:auto_effort`. Objects are JSON.
     """
     content, request = await forms.read_form(context.request, UploadRequest)
-    return json_text(await run_in_threadpool(context.service.pool.run, tasks.upload_json, content, request))
+    return json_text(await run_in_threadpool(context.service.pool.run_on_file, tasks.upload_json, content, request))
 
 
 @routes.get("/v1/models")

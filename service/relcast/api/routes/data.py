@@ -93,7 +93,7 @@ def _import(context: Context, key: str, content: bytes, request: ImportRequest) 
     with context.reading() as session:
         project = projects.find(session, key)
         options = ReadOptions.of(request, project.time_zone, projects.rules_of(project))
-    contents = context.service.pool.run(read_file, content, options)
+    contents = context.service.pool.run_on_file(read_file, content, options)
 
     def store(session: Session) -> Reply:
         return Reply(200, imports.store(session, projects.find(session, key, lock=True), contents, request))

@@ -10,10 +10,11 @@ the first case and `a^2 sum(w G^2) (e^d - 1)^2` in the second, so a fixed `a` ne
 Every objective scores many trial points at once, one to a row.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple, Protocol, TypeAlias
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -55,7 +56,24 @@ class Objective(Protocol):
         """A cheaper objective with about `size` points and nearly the same optimum."""
 
 
-class _Likelihood:
+class _Likelihood(ABC):
+    """Every model fitted to the same data starts on the same bins, so they are kept."""
+
+    def __init__(self, times: Array, failures: float) -> None:
+        self.times, self._failures, self._log_failures = times, failures, np.log(failures)
+        self._bins: dict[int, Objective] = {}
+
+    def coarse(self, size: int) -> Any:
+        if len(self.times) <= size:
+            return self
+        if size not in self._bins:
+            self._bins[size] = _binned(*self._cumulative(), size)
+        return self._bins[size]
+
+    @abstractmethod
+    def _cumulative(self) -> tuple[Array, Array]:
+        """Times from 0, and the failures by each."""
+
     def excess(self, miss: Values) -> Values:
         return np.expm1(miss) - miss
 
@@ -73,13 +91,11 @@ class CountsLikelihood(_Likelihood):
         busy = counts > 0
         needed = np.append(busy, True)
         needed[1:] |= busy
-        self.times: Array = edges[needed]
+        super().__init__(edges[needed], float(counts.sum()))
         column = np.cumsum(needed) - 1
         self._ends = column[1:][busy]
         self._starts = self._ends - 1
         self._counts = counts[busy]
-        self._failures = float(counts.sum())
-        self._log_failures = np.log(self._failures)
 
     def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Score:
         log_share = curve.log_share(readings, *values)
@@ -88,32 +104,26 @@ class CountsLikelihood(_Likelihood):
         gain += after
         return Score(self._failures * at_end - gain @ self._counts, self._log_failures - at_end, self._failures)
 
-    def coarse(self, size: int) -> Objective:
-        if len(self.times) <= size:
-            return self
-        return _binned(self._edges, np.append(0, np.cumsum(self._all_counts)), size)
+    def _cumulative(self) -> tuple[Array, Array]:
+        return self._edges, np.append(0, np.cumsum(self._all_counts))
 
 
 class TimesLikelihood(_Likelihood):
     needs_speed = True
 
     def __init__(self, data: FailureTimes) -> None:
-        self.times: Array = np.append(data.times, data.end)
-        self._failures = float(data.failures)
-        self._log_failures = np.log(self._failures)
+        super().__init__(np.append(data.times, data.end), float(data.failures))
 
     def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Score:
         at_end = curve.log_share(readings[:, -1:], *values)[:, 0]
         log_rates = curve.log_rate(readings[:, :-1], *values).sum(axis=1)
         return Score(self._failures * at_end - log_rates, self._log_failures - at_end, self._failures)
 
-    def coarse(self, size: int) -> Objective:
-        if len(self.times) <= size:
-            return self
+    def _cumulative(self) -> tuple[Array, Array]:
         edges = np.unique(np.append(0, self.times))
         seen = np.searchsorted(self.times[:-1], edges, side="right")
         seen[0] = 0
-        return _binned(edges, seen.astype(float), size)
+        return edges, seen.astype(float)
 
 
 def _binned(edges: Array, cumulative: Array, size: int) -> CountsLikelihood:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -34,7 +33,7 @@ class Trial(NamedTuple):
     readings: Values
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Problem:
     """`clock` is a known clock, or a curve whose parameters are searched for together with the main curve's."""
 
@@ -44,23 +43,14 @@ class Problem:
     fixed: Mapping[str, float] = field(default_factory=dict)
     anchor: Anchor | None = None
 
-    @cached_property
-    def _clock_axes(self) -> list[tuple[str, Axis]]:
-        return self.clock.free(self.fixed) if isinstance(self.clock, Curve) else []
-
-    @cached_property
-    def free(self) -> dict[str, Axis]:
-        return dict(self._clock_axes + self.curve.free(self.fixed))
-
-    @cached_property
-    def _known_readings(self) -> Values:
-        assert not isinstance(self.clock, Curve)
-        return self.clock.reading(self.objective.times)[None, :]
-
-    @cached_property
-    def _constraint(self) -> Values:
-        """The curve's constraint, where fixed values could break it."""
-        return self.curve.constraint[1] if self.curve.constraint and self.fixed else None
+    def __post_init__(self) -> None:
+        self._clock_axes = self.clock.free(self.fixed) if isinstance(self.clock, Curve) else []
+        self.free: dict[str, Axis] = dict(self._clock_axes + self.curve.free(self.fixed))
+        self._known_readings: Values = (
+            None if isinstance(self.clock, Curve) else self.clock.reading(self.objective.times)[None, :]
+        )
+        # The axes keep the curve's constraint by themselves, unless some values are fixed.
+        self._constraint = self.curve.constraint[1] if self.curve.constraint and self.fixed else None
 
     def coarse(self, size: int) -> "Problem":
         objective = self.objective.coarse(size)

@@ -104,7 +104,8 @@ def solve(problem: Problem) -> Solution:
     solution = Solution(
         problem, minimum, problem.growth(minimum.position), limits, bool(ridges), tuple(merged), tuple(neighbours)
     )
-    return replace(solution, growth=_marked(solution))
+    marked = _marked(solution)
+    return solution if marked is solution.growth else replace(solution, growth=marked)
 
 
 def limit_edge(axis: Axis, position: float) -> tuple[str, float] | None:

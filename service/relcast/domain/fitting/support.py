@@ -31,7 +31,7 @@ def _check_size(problem: Problem, data: Failures) -> None:
     needed = problem.parameter_count
     if isinstance(data, FailureTimes):
         # With fewer distinct times a curve can pile up on them, and the likelihood has no maximum.
-        available, what = 1 + int(np.count_nonzero(np.diff(data.times))), "distinct failure times"
+        available, what = 1 + int(np.count_nonzero(data.times[1:] != data.times[:-1])), "distinct failure times"
     else:
         available, what = len(data.counts), "periods"
     if available < needed:

@@ -32,7 +32,7 @@ class Generation:
 
 
 def evolve(tradeoff: Tradeoff, horizon: float, settings: Settings, report: Callable[[float], None]) -> list[Generation]:
-    # pymoo takes longer to import than the rest of the service, and only plans need it.
+    # Only plans need pymoo, so the API's process never imports it.
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.core.problem import Problem
     from pymoo.operators.crossover.sbx import SBX
