@@ -42,7 +42,9 @@ def new_database(kind: str = "sqlite") -> Iterator[str]:
 class Running:
     def __init__(self, process: subprocess.Popen[str]) -> None:
         assert process.stdout is not None
-        port = re.search(r":(\d+)/docs", process.stdout.readline())
+        if not (greeting := process.stdout.readline()):
+            raise RuntimeError(f"{process.args!r} did not start; run it by hand to see why")
+        port = re.search(r":(\d+)/docs", greeting)
         self.port, self._process = int(port[1]) if port else 0, psutil.Process(process.pid)
         self._connections = threading.local()
 

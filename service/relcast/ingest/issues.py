@@ -30,7 +30,7 @@ class Issue:
     # Orders reports that have the same `updated_at`, which trackers give only to the second.
     sequence: int = 0
 
-    def __reduce__(self) -> tuple[type["Issue"], tuple[object, ...]]:
+    def __reduce__(self) -> tuple[object, tuple[object, ...]]:
         """As a tuple: pickle's own way keeps a dictionary alive for each of an export's many issues."""
         return Issue, tuple(getattr(self, name) for name in self.__slots__)
 

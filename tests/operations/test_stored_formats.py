@@ -1,0 +1,93 @@
+"""A database of each released format opens whole, and so does a restored backup."""
+
+import json
+import shutil
+import sqlite3
+import subprocess
+from contextlib import closing
+from datetime import datetime
+
+import pytest
+from alembic import command
+from alembic.config import Config
+from sqlalchemy import DateTime, Integer, MetaData, text
+
+from relcast.store.database import Database
+from relcast.store.migration import SCRIPTS
+from tests.support.calls import PL1, QUICK_FIT, deliver_github, ended, github_event, new_project, new_release, ok
+from tests.support.servers import ROOT, new_database, require
+
+RECORDS = sorted((ROOT / "tests/formats").glob("*.json"))
+
+
+def load(url, revision, tables):
+    """Builds the tables as they were at that revision, and fills them."""
+    database, config, schema = Database(url), Config(), MetaData()
+    config.set_main_option("script_location", str(SCRIPTS))
+    with database.writing() as session:
+        config.attributes["connection"] = session.connection()
+        command.upgrade(config, revision)
+        schema.reflect(session.connection())
+        for name, rows in tables.items():
+            table = schema.tables[name]
+            dated = {column.name for column in table.columns if isinstance(column.type, DateTime)}
+            for row in rows:
+                values = {
+                    key: datetime.fromisoformat(value) if key in dated else value
+                    for key, value in row.items()
+                    if value is not None
+                }
+                session.execute(table.insert().values(values))
+            if rows and not database.is_sqlite and "id" in table.c and isinstance(table.c.id.type, Integer):
+                session.execute(text(f"SELECT setval(pg_get_serial_sequence('{name}', 'id'), max(id)) FROM {name}"))
+    database.close()
+
+
+def assert_holds(now, then, place):
+    """A later version may add fields, but keeps every one that was there."""
+    if isinstance(then, dict):
+        for name, value in then.items():
+            assert_holds(now[name], value, f"{place}.{name}")
+    elif isinstance(then, list):
+        for index, pair in enumerate(zip(now, then, strict=True)):
+            assert_holds(*pair, f"{place}[{index}]")
+    else:
+        assert now == (pytest.approx(then, rel=1e-5) if isinstance(then, float) else then), place
+
+
+@pytest.mark.parametrize("path", RECORDS, ids=lambda path: path.stem)
+def test_a_released_format_opens_whole_and_goes_on_working(path, database, start):
+    record = json.loads(path.read_text())
+    load(database, path.stem, record["tables"])
+    client = start(database).client
+    client.headers["Authorization"] = f"Bearer {record['key']}"
+    for address, answer in record["answers"].items():
+        assert_holds(ok(client.get(address)), answer, address)
+    assert ended(client, {"id": record["queued"]})["status"] == "succeeded"
+    outcomes = [
+        ok(deliver_github(client, "/v1/projects/old", record["secret"], github_event(number)))["outcome"]
+        for number in (1, 2)
+    ]
+    assert outcomes == ["outdated", "created"]
+
+
+def test_a_backup_of_a_running_service_restores_with_its_queued_jobs(database, database_kind, start, tmp_path):
+    client = start(database, "serve", "--no-worker").client
+    release = new_release(client, new_project(client), data=PL1)
+    job = ok(client.post(f"{release}/fits", json=QUICK_FIT))
+    with new_database(database_kind, tmp_path) as restored:
+        if database_kind == "sqlite":
+            with closing(sqlite3.connect(database.removeprefix("sqlite:///"))) as source:
+                source.execute("VACUUM INTO ?", [restored.removeprefix("sqlite:///")])
+        else:
+            subprocess.run(
+                [require(shutil.which("pg_dump"), "pg_dump"), "--format=custom", "--file", tmp_path / "dump", database],
+                check=True,
+            )
+            subprocess.run(
+                ["pg_restore", "--no-owner", "--exit-on-error", "--dbname", restored, tmp_path / "dump"], check=True
+            )
+        server = start(restored)
+        assert ok(server.client.get(f"{release}/data"))["counts"] == PL1["counts"]
+        assert ended(server.client, job)["status"] == "succeeded"
+        server.stop()
