@@ -44,7 +44,6 @@ class Context:
     service: Service
     caller: Caller
     request: Request
-    body: bytes
     idempotency_key: str | None = None
 
     def reading(self) -> Session:
@@ -60,7 +59,7 @@ class Context:
         `content` stands for the request where its bytes differ between sendings, as a form's do.
         """
         with self.writing() as session:
-            record, is_new = self._record(session, content or [self.body])
+            record, is_new = self._record(session, content or [self.request._body])
             if is_new:
                 record.status, body, record.location = action(session)
                 record.body = body.model_dump_json()
@@ -95,7 +94,7 @@ def result_page(session: Session, query: Select[ResultRow], paging: Paging) -> P
 def _with_role(role: Role) -> Callable[..., Awaitable[Context]]:
     async def context(request: Request, _: Annotated[object, Depends(_BEARER)]) -> Context:
         request.state.caller.require(role)
-        return Context(request.app.state.service, request.state.caller, request, await request.body())
+        return Context(request.app.state.service, request.state.caller, request)
 
     return context
 

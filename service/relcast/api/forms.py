@@ -24,6 +24,8 @@ async def read_form(request: Request, schema: type[Options]) -> tuple[bytes, Opt
             raise InputError(
                 "file is missing; send a multipart form with the file in it, as in curl -F file=@export.csv.", "file"
             )
+        # The form holds it all now, and a file may be large.
+        request._body = b""
         fields = {name: ",".join(map(str, form.getlist(name))) for name in form if name != "file"}
         return await file.read(), from_form(schema, fields)
 

@@ -5,7 +5,7 @@ import contextlib
 import io
 import re
 from collections.abc import Awaitable, Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
@@ -44,15 +44,19 @@ class OpenRoute(APIRoute):
             try:
                 await self.admit(request)
                 self._check_address(request)
-                body = await _read_within_limit(request)
+                await _read_within_limit(request)
             except RelcastError:
                 await _discard_body(request)
                 raise
+            size = len(await request.body())
             if self.body_field and "json" in request.headers.get("content-type", "json").lower():
-                arguments = (body, limits().max_json_values, FIELD_COST)
-                check_shape(*arguments) if len(body) < SMALL_BODY else await run_in_threadpool(check_shape, *arguments)
+                check = partial(check_shape, await request.body(), limits().max_json_values, FIELD_COST)
+                if size > SMALL_BODY:
+                    await run_in_threadpool(check)
+                else:
+                    check()
             response = await handle(request)
-            if len(body) > MEGABYTE and response.background is None:
+            if size > MEGABYTE and response.background is None:
                 response.background = BackgroundTask(give_memory_back)
             return response
 
@@ -98,7 +102,7 @@ def _query_names(dependant: Dependant) -> Iterator[str]:
         yield from _query_names(inner)
 
 
-async def _read_within_limit(request: Request) -> bytes:
+async def _read_within_limit(request: Request) -> None:
     most = limits().max_request_bytes
     refusal = TooLargeError(
         f"The request is larger than the limit of {most / MEGABYTE:g} MB; split it, or leave out unneeded columns."
@@ -111,7 +115,6 @@ async def _read_within_limit(request: Request) -> bytes:
             raise refusal
     # Where Starlette keeps a body that has been read, for the parsers that come after.
     request._body = body.getvalue()
-    return request._body
 
 
 async def _discard_body(request: Request) -> None:

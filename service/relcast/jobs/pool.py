@@ -6,10 +6,12 @@ import gc
 import multiprocessing
 import multiprocessing.forkserver
 import os
+import tempfile
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from pebble import ProcessExpired, ProcessPool
@@ -53,6 +55,10 @@ def _prepare_child(lifeline: Connection, progress: Any, niceness: int) -> None:
         os._exit(1)
 
     threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+def _from_path(function: Callable[[bytes, Options], Result], path: Path, options: Options) -> Result:
+    return function(path.read_bytes(), options)
 
 
 def give_memory_back() -> None:
@@ -110,8 +116,10 @@ class Pool:
         if not self._large_file.acquire(timeout=limits().max_analysis_seconds):
             raise BusyError("Other large files are being read; try again shortly.")
         try:
-            with contextlib.closing(Pool(1)) as own:
-                return own.run(function, content, options)
+            # Through a pipe it would be copied twice on each side.
+            with contextlib.closing(Pool(1)) as own, tempfile.TemporaryDirectory() as folder:
+                (path := Path(folder, "upload")).write_bytes(content)
+                return own.run(_from_path, function, path, options)
         finally:
             self._large_file.release()
 

@@ -33,7 +33,10 @@ class Database:
             self.engine = _sqlite_engine(self.url, options)
             self._readers, self._writers = self.engine, self.engine.execution_options(writing=True)
         else:
-            self.engine = create_engine(self.url, pool_pre_ping=True, connect_args={"connect_timeout": 5}, **options)
+            # A prepared statement keeps the plan that suited the table when it was empty, which makes a first import
+            # crawl.
+            connection = {"connect_timeout": 5, "prepare_threshold": None}
+            self.engine = create_engine(self.url, pool_pre_ping=True, connect_args=connection, **options)
             self._readers, self._writers = self.engine.execution_options(isolation_level="REPEATABLE READ"), self.engine
         # SQLite makes a waiting writer sleep and poll, so the writers of one process queue here instead.
         self._turn: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()

@@ -18,7 +18,7 @@ from relcast.store.placement import REPORTED, Placement, Placer, Stored
 from relcast.store.tables import DefectRow, ProjectRow, now
 
 # Within both databases' limits on parameters, and keeps a large import's memory flat.
-BATCH = 2_000
+BATCH = 1_000
 
 
 def issue_of(external_id: str, fields: DefectFields) -> Issue:
@@ -53,29 +53,52 @@ def upsert(
     `current` takes a report with no time of update to be true as of now, rather than of unknown age.
     """
     changes = Changes(releases_created=_create_releases(session, project, issues) if create_releases else [])
-    placer, remaining = Placer(session, project), iter(issues)
+    placer, row_ids = Placer(session, project), _row_ids(session, project, issues)
+    # Of two reports of one issue in a request, the later stands.
+    remaining = iter({issue.external_id: issue for issue in issues}.values())
     while batch := list(islice(remaining, BATCH)):
-        _store_batch(session, project, batch, placer, changes, refuse, current)
+        pairs = _with_stored(session, project, batch, row_ids)
+        _store_batch(session, project, pairs, placer, changes, refuse=refuse, current=current)
     return changes
+
+
+def _row_ids(session: Session, project: ProjectRow, issues: Sequence[Issue]) -> dict[str, int]:
+    """By external id, and by the tracker's own number. One pass over the project is quicker than many look-ups."""
+    query = select(DefectRow.id, DefectRow.external_id, DefectRow.tracker_id).where(DefectRow.project_id == project.id)
+    if len(issues) <= BATCH:
+        names = [name for issue in issues for name in (issue.external_id, issue.tracker_id) if name]
+        rows = session.execute(
+            query.where(DefectRow.external_id.in_(names)).union(query.where(DefectRow.tracker_id.in_(names)))
+        ).all()
+    else:
+        rows = session.execute(query).all()
+    return {number: row_id for row_id, _, number in rows if number} | {name: row_id for row_id, name, _ in rows}
+
+
+def _with_stored(
+    session: Session, project: ProjectRow, batch: list[Issue], row_ids: dict[str, int]
+) -> list[tuple[Issue, Stored | None]]:
+    ids = [row_ids.get(issue.external_id) or row_ids.get(issue.tracker_id or "") for issue in batch]
+    stored = (
+        {each.id: each for each in placement.load(session, DefectRow.id.in_(set(ids) - {None}))} if any(ids) else {}
+    )
+    return [(issue, stored.get(row_id or 0)) for issue, row_id in zip(batch, ids, strict=True)]
 
 
 def _store_batch(
     session: Session,
     project: ProjectRow,
-    batch: list[Issue],
+    pairs: list[tuple[Issue, Stored | None]],
     placer: Placer,
     changes: Changes,
+    *,
     refuse: bool,
     current: bool,
 ) -> None:
-    known = _known(session, project, batch)
     inserts: dict[str, dict[str, Any]] = {}
     updates: dict[int, dict[str, Any]] = {}
     moved: list[Placement] = []
-    for report in batch:
-        stored = (
-            known.get(report.external_id) or known.get(f"#{report.tracker_id}") or known.get(report.tracker_id or "")
-        )
+    for report, stored in pairs:
         issue, outcome = _reconciled(
             stored.issue if stored else None, _with_milestone(session, project, report), placer, current
         )
@@ -97,16 +120,6 @@ def _store_batch(
     if inserts:
         session.connection().execute(insert(DefectRow), list(inserts.values()))
     placement.note_moves(session, project, moved)
-
-
-def _known(session: Session, project: ProjectRow, batch: list[Issue]) -> dict[str, Stored]:
-    """By external id, and by `#` and the tracker's own number."""
-    numbers = [issue.tracker_id for issue in batch if issue.tracker_id]
-    names = [issue.external_id for issue in batch] + numbers
-    found = placement.load(session, project, DefectRow.external_id.in_(names))
-    renamed = placement.load(session, project, DefectRow.tracker_id.in_(names))
-    by_number = {key: each for each in renamed for key in (f"#{each.issue.tracker_id}", each.issue.tracker_id or "")}
-    return by_number | {each.issue.external_id: each for each in found}
 
 
 def _with_milestone(session: Session, project: ProjectRow, report: Issue) -> Issue:

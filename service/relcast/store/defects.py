@@ -52,7 +52,7 @@ def listing(session: Session, project: ProjectRow, wanted: DefectFilter) -> Sele
 
 
 def remove(session: Session, project: ProjectRow, external_id: str) -> None:
-    (stored,) = placement.load(session, project, DefectRow.id == find(session, project, external_id).id)
+    (stored,) = placement.load(session, DefectRow.id == find(session, project, external_id).id)
     defect_updates.upsert(session, project, [replace(stored.issue, deleted=True, updated_at=now())])
 
 

@@ -96,9 +96,9 @@ def _loosely(name: str) -> str:
     return folded[1:] if folded[:1] == "v" and folded[1:2].isdigit() else folded
 
 
-def load(session: Session, project: ProjectRow, *conditions: ColumnElement[bool]) -> list[Stored]:
+def load(session: Session, condition: ColumnElement[bool]) -> list[Stored]:
     columns = [DefectRow.id, *(getattr(DefectRow, name) for name in (*REPORTED, *Placement._fields))]
-    rows = session.execute(select(*columns).where(DefectRow.project_id == project.id, *conditions))
+    rows = session.execute(select(*columns).where(condition))
     return [Stored(row[0], Issue(*row[1 : 1 + len(REPORTED)]), Placement(*row[1 + len(REPORTED) :])) for row in rows]
 
 
@@ -112,7 +112,7 @@ def place_all(session: Session, project: ProjectRow) -> None:
     """After a change to the rules or the releases."""
     session.flush()
     placer, changes, moved = Placer(session, project), list[dict[str, Any]](), []
-    for stored in load(session, project):
+    for stored in load(session, DefectRow.project_id == project.id):
         if (placement := placer.place(stored.issue)) != stored.placement:
             changes.append({"id": stored.id, **placement._asdict()})
             moved += [stored.placement, placement]

@@ -1,0 +1,99 @@
+"""The manual's commands run, and what it says of the code is so."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from relcast import examples
+from relcast.analysis.failures import to_failures
+from relcast.domain import family
+from relcast.domain.estimation import Estimator
+from relcast.domain.fit import Specification
+from relcast.limits import Limits
+from relcast.settings import Settings
+from tests.support.calls import PL1, new_project, new_release
+from tests.support.models import fitted
+from tests.support.servers import ROOT, require
+
+PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+
+
+def blocks(page, language="sh"):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture
+def shell(sqlite, start, tmp_path):
+    """Runs commands as in a checkout beside a fresh service. Any answer but a success stops them."""
+    require(shutil.which("curl") and shutil.which("jq"), "curl and jq")
+    server = start(sqlite)
+    for name, target in (
+        ("docs", ROOT / "docs"),
+        ("service", ROOT / "service"),
+        (".venv", Path(sys.executable).parents[1]),
+    ):
+        (tmp_path / name).symlink_to(target)
+
+    def run(script, status=0):
+        strict = 'set -euo pipefail; curl() { command curl --noproxy "*" --fail "$@"; }\n'
+        command = ["bash", "-c", strict + script.replace("localhost:8000", server.address)]
+        variables = os.environ | {"RELCAST_URL": server.address, "RELCAST_KEY": "none"}
+        done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout
+
+    run.client = server.client
+    return run
+
+
+def test_the_readme_shows_the_real_answer(shell):
+    first, second = blocks("README.md")
+    quoted = " ".join(re.findall(r"^> (.*)", (ROOT / "README.md").read_text(), re.MULTILINE))
+    assert json.loads(shell(first))["summary"] == quoted
+    assert shell(second).count("Expect about") >= 2
+
+
+def test_the_walk_through_ends_where_it_says(shell, tmp_path):
+    printed = shell("\n".join(blocks("docs/walkthrough.md")))
+    assert re.findall(r'^"(not_ready|ready|optimal)"$', printed, re.MULTILINE) == ["not_ready", "ready", "optimal"]
+    assert "Expect to be ready at" in printed
+    assert "The release plan" in (tmp_path / "report.html").read_text()
+
+
+def test_the_pipeline_gate_passes_only_a_ready_release(shell):
+    quiet = {"kind": "counts", "counts": [0] * 120}
+    release = new_release(
+        shell.client, new_project(shell.client, key="shop"), "2.0", PL1 | {"severities": {"critical": PL1["counts"]}}
+    )
+    set_targets, gate = blocks("docs/readiness.md")
+    shell(set_targets)
+    assert "Not ready" in shell(gate, status=1)
+    shell.client.put(f"{release}/data", json=quiet)
+    assert "Ready" in shell(gate)
+    assert json.loads(shell(blocks("docs/forecasts.md")[0]))["forecast"]["track_record"]["methods"]
+
+
+def test_the_curve_that_the_architecture_page_adds_fits_like_a_weibull_of_shape_two():
+    names = vars(family) | {"np": np}
+    exec(blocks("docs/architecture.md", "python")[0], names)
+    data = to_failures(examples.ohba_pl1())
+    added = Estimator(data).fit(Specification(names["RAYLEIGH"]))
+    assert added.model.total == pytest.approx(fitted(data, "weibull", shape=2).model.total)
+
+
+def test_every_setting_is_documented_and_every_link_leads_somewhere():
+    operations = (ROOT / "docs/operations.md").read_text()
+    assert [name for name in Settings.model_fields | Limits.model_fields if f"`{name.upper()}`" not in operations] == []
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            text = (page.parent / path if path else page).read_text()
+            assert not anchor or anchor in [
+                title.lower().replace(" ", "-") for title in re.findall(r"^#+ (.*)", text, re.MULTILINE)
+            ]
