@@ -1,6 +1,6 @@
 """How well the forecast and its baselines foresee real and simulated data, and how long a forecast takes.
 
-    python -m benchmarks.forecast [FOLDER]
+    python -m benchmarks.forecast FOLDER
 
 FOLDER holds one FailureData document a file.
 """
@@ -42,7 +42,7 @@ GATE_BANDS = ((0.0, 0.2), (0.2, 0.5), (0.5, 0.8), (0.8, 0.95), (0.95, 1.0))
 def read_folder(description: str | None) -> dict[str, FailureData]:
     """The data sets in the folder named on the command line."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("folder", nargs="?", type=Path, default=Path("../shared/data/corpus"))
+    parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
     reader: TypeAdapter[FailureData] = TypeAdapter(FailureData)
     sets = {path.stem: reader.validate_json(path.read_bytes()) for path in sorted(folder.glob("*.json"))}

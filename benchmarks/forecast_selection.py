@@ -1,6 +1,6 @@
 """Chooses the forecast's constants, and scores that choice on systems that had no part in it.
 
-    python -m benchmarks.forecast_selection [FOLDER]
+    python -m benchmarks.forecast_selection FOLDER
 
 Every combination of CANDIDATES forecasts every task of `benchmarks.forecast`. The best has the least quantile loss,
 which rewards the median and the intervals together. For the left-out figure, each system is forecast with the

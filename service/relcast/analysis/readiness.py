@@ -1,27 +1,24 @@
 """The release verdict: the current data, through the recommended forecast, against the release's targets."""
 
 import math
-from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
 
 from relcast.analysis import words
 from relcast.analysis.failures import only_severities, to_failures
-from relcast.analysis.forecast import FEW_FAILURES, FEW_PERIODS, dated, failure_rate, long_silence, settling_time
+from relcast.analysis.forecast import FEW_FAILURES, FEW_PERIODS, dated, long_silence, settling_time
+from relcast.analysis.targets import LEVEL, Check, checks_of, result_of
 from relcast.domain.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
-from relcast.domain.forecast.gate import Ceiling, Condition, CountCeiling, chance_of_meeting, fall_needed
-from relcast.domain.forecast.outlook import Outlook, central, outlook_of
-from relcast.schemas.base import Estimate, Severity
+from relcast.domain.forecast.gate import chance_of_meeting, fall_needed
+from relcast.domain.forecast.outlook import Outlook, outlook_of
+from relcast.schemas.base import Severity
 from relcast.schemas.data import FailureData
 from relcast.schemas.forecast import TimeEstimate
 from relcast.schemas.observation import Observation
-from relcast.schemas.readiness import Readiness, TargetName, TargetResult, Targets, Verdict
+from relcast.schemas.readiness import Readiness, TargetResult, Targets, Verdict
 
-LEVEL = 0.9
-# The rule of three: a test in which a release at its target would fail three times stays quiet by luck 5% of the time.
-TELLING_FAILURES = 3
 # Less than a working week of a calendar says more about the tests that were run first than about the release.
 SHORTEST_TEST = {"day": 5.0, "week": 5 / 7}
 # Under this probability even thin data shows that the targets are missed.
@@ -43,17 +40,6 @@ NO_SEVERITIES = (
 )
 
 
-@dataclass(frozen=True)
-class _Target:
-    name: TargetName
-    limit: float
-    condition: Condition
-    value: Estimate
-    demand: str
-    # The least observation that can show this target to be met.
-    shortest_test: float
-
-
 def assess_readiness(observation: Observation | None, targets: Targets | None) -> Readiness:
     if targets is None or (targets.max_failure_rate, targets.min_reliability, targets.max_failures) == (None,) * 3:
         return _nothing_to_judge(NO_TARGETS, observation, None)
@@ -68,8 +54,8 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
 
     data = to_failures(only_severities(whole, targets.severities) if whole.failures else whole)
     outlook = outlook_of(data)
-    checks = _checks(outlook, data, targets, calendar)
-    results = [_result(outlook, check, targets.confidence) for check in checks]
+    checks = checks_of(outlook, data, targets, calendar)
+    results = [result_of(outlook, check, targets.confidence) for check in checks]
     conditions = [check.condition for check in checks]
     probability = chance_of_meeting(outlook, conditions)
     shortest_test = _shortest_test(data, checks, calendar)
@@ -123,64 +109,7 @@ def _without_severity(data: FailureData) -> int:
     return data.failures - (only_severities(data, list(data.severities)).failures if data.severities else 0)
 
 
-def _checks(outlook: Outlook, data: Failures, targets: Targets, calendar: Calendar) -> list[_Target]:
-    checks = []
-    if targets.max_failure_rate is not None:
-        checks.append(_rate_target(outlook, data, targets.max_failure_rate, calendar))
-    if targets.min_reliability is not None and targets.mission_time is not None:
-        checks.append(_reliability_target(outlook, data, targets.min_reliability, targets.mission_time, calendar))
-    if targets.max_failures is not None and targets.within is not None:
-        checks.append(_count_target(outlook, data, targets.max_failures, targets.within, calendar))
-    return checks
-
-
-def _rate_target(outlook: Outlook, data: Failures, limit: float, calendar: Calendar) -> _Target:
-    return _Target(
-        name="max_failure_rate",
-        limit=limit,
-        condition=Ceiling(outlook.rates_now, limit * data.end),
-        value=failure_rate(outlook, data, LEVEL),
-        demand=f"A failure rate of at most {words.number(limit)} per {calendar.singular}",
-        shortest_test=TELLING_FAILURES / limit,
-    )
-
-
-def _reliability_target(outlook: Outlook, data: Failures, limit: float, mission: float, calendar: Calendar) -> _Target:
-    (expected,) = outlook.expected(np.array([1 + mission / data.end]))
-    estimate, upper, lower = np.exp(-outlook.quantiles(expected, central(LEVEL))).tolist()
-    return _Target(
-        name="min_reliability",
-        limit=limit,
-        condition=Ceiling(expected, -math.log(limit)),
-        value=Estimate(estimate=estimate, lower=lower, upper=upper),
-        demand=f"A reliability of at least {limit:.12g} over {words.duration(mission, calendar)}",
-        shortest_test=mission * max(1, TELLING_FAILURES / -math.log(limit)),
-    )
-
-
-def _count_target(outlook: Outlook, data: Failures, limit: int, within: float, calendar: Calendar) -> _Target:
-    ages = np.array([1 + within / data.end])
-    ((estimate, lower, upper),) = outlook.new_failures(ages, central(LEVEL)).tolist()
-    allowed = f"At most {words.counted(limit, 'failure')}" if limit else "No failure"
-    return _Target(
-        name="max_failures",
-        limit=limit,
-        condition=CountCeiling(outlook.expected(ages)[0], limit, outlook.posterior.dispersion),
-        value=Estimate(estimate=estimate, lower=lower, upper=upper),
-        demand=f"{allowed} in the next {words.duration(within, calendar)}",
-        # The target is missed at one failure more than its limit. The forecast is measured up to twice the data.
-        shortest_test=within * max(0.5, TELLING_FAILURES / (limit + 1)),
-    )
-
-
-def _result(outlook: Outlook, check: _Target, confidence: float) -> TargetResult:
-    probability = chance_of_meeting(outlook, [check.condition])
-    return TargetResult(
-        target=check.name, limit=check.limit, value=check.value, probability=probability, met=probability >= confidence
-    )
-
-
-def _shortest_test(data: Failures, checks: list[_Target], calendar: Calendar) -> float:
+def _shortest_test(data: Failures, checks: list[Check], calendar: Calendar) -> float:
     """How long a test must have run for `ready`, however well it went."""
     needs = [SHORTEST_TEST.get(calendar.singular.lower(), 0.0), *(check.shortest_test for check in checks)]
     if _hides_trend(data):
@@ -225,7 +154,7 @@ def _chance(probability: float) -> str:
     return "over 99.9%" if probability > 0.999 else words.percent(math.floor(probability * 1000) / 1000)
 
 
-def _reason(check: _Target, result: TargetResult) -> str:
+def _reason(check: Check, result: TargetResult) -> str:
     estimate, lower, upper = (
         None if figure is None else words.rough(figure)
         for figure in (check.value.estimate, check.value.lower, check.value.upper)

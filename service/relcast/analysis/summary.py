@@ -124,9 +124,8 @@ def _doubts(request: AnalysisRequest, fits: Sequence[Fit]) -> list[str]:
         )
     if "intervals" in request.include and (best.dispersion or 0) > OVERDISPERSED:
         found.append(
-            f"Failures scatter around the best fit with {words.number(best.dispersion or 0)} times the "
-            "variance that its "
-            "model allows, so the fits' intervals are too narrow."
+            f"Failures scatter around the best fit with {words.number(best.dispersion or 0)} times the variance that "
+            "its model allows, so the fits' intervals are too narrow."
         )
     if request.method == "mle" and best.aicc is not None:
         close = [

@@ -46,9 +46,8 @@ def _period_ends(stored: CountsData, later: CountsData) -> list[float]:
         return [stored.end + median(lengths or [1]) * number for number in later.period_ends]
     if later.period_ends and later.period_ends[0] <= stored.end:
         raise InputError(
-            f"period_ends[0] is {later.period_ends[0]:g}, not after the stored data's end at {stored.end:g}; "
-            "count from the "
-            "start of the release, leave period_ends out to continue it, or replace the data with PUT.",
+            f"period_ends[0] is {later.period_ends[0]:g}, not after the stored data's end at {stored.end:g}; count "
+            "from the start of the release, leave period_ends out to continue it, or replace the data with PUT.",
             "period_ends",
         )
     return later.period_ends

@@ -74,9 +74,8 @@ def day_order(cells: Iterable[Cell], chosen: str | None) -> str | None:
         )
     if doubtful and not proofs:
         raise InputError(
-            f"A date such as {text_of(doubtful)} could have the day or the month first, and no date in the "
-            "file settles "
-            "it; give date_order=dmy or date_order=mdy.",
+            f"A date such as {text_of(doubtful)} could have the day or the month first, and no date in the file "
+            "settles it; give date_order=dmy or date_order=mdy.",
             "date_order",
         )
     return "mdy" if "mdy" in proofs else "dmy" if proofs or doubtful is not None else None

@@ -15,6 +15,7 @@ from relcast.ingest.vocabulary import plain
 
 # The value in a row under the column with a role.
 Amount = Callable[[Row, str], float]
+ORIGIN = "the starting point, at time 0"
 _LABELLED_NUMBER = re.compile(r"[^\W\d]{1,12}[ .#_-]{0,2}(\d{1,9})")
 
 
@@ -131,7 +132,7 @@ def _of_ends(table: Table, columns: Columns, rows: list[Row], keys: list[float],
     )
     if is_origin and len(ends) > 1:
         for row in periods.pop(ends.pop(0)):
-            table.grid.skip(row.number, "the starting point, at time 0")
+            table.grid.skip(row.number, ORIGIN)
     elif ends[0] == 0 or (
         role != "time" and step == 1 and ends[0] > 1 and not {"end", "ends"} & set(plain(table.names[column]).split())
     ):

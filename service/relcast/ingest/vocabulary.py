@@ -20,13 +20,10 @@ _ISSUE_NAMES = _names(
     tracker_id="tracker id",
     created="created, created at, created on, created date, creation time, creation date, creation ts, date created, "
     "create date, created time, opened, opened at, opened on, open date, opened date, date opened, reported, "
-    "reported at, "
-    "reported on, reported date, date reported, report date, submitted, submit date, date submitted, filed, "
-    "date filed, "
-    "found, found on, found at, date found, found date, detected, detected on, date detected, detection date, "
-    "discovered, date discovered, logged, date logged, raised, date raised, erstellt, angelegt, cree, "
-    "creation, creado, "
-    "creada, date, timestamp, datetime, failure date, datum, fecha",
+    "reported at, reported on, reported date, date reported, report date, submitted, submit date, date submitted, "
+    "filed, date filed, found, found on, found at, date found, found date, detected, detected on, date detected, "
+    "detection date, discovered, date discovered, logged, date logged, raised, date raised, erstellt, angelegt, "
+    "cree, creation, creado, creada, date, timestamp, datetime, failure date, datum, fecha",
     updated="updated, updated at, updated on, updated date, last change time, changed date, changed, last updated, "
     "modified, last modified, aktualisiert",
     type="issue type, issuetype, work item type, work type, tracker, type, kind, vorgangstyp",

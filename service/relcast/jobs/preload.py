@@ -2,8 +2,8 @@
 
 import gc
 
-import relcast.analysis.readiness
-import relcast.jobs.tasks  # noqa: F401
+from relcast.analysis import readiness  # noqa: F401
+from relcast.jobs import tasks  # noqa: F401
 
 # The collector would otherwise write to every page of what was imported, and each child would get its own copy.
 gc.freeze()

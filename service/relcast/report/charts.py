@@ -46,8 +46,9 @@ class Charts:
         self._best = self._first(lambda fit: True)
 
     def draw(self, name: ChartName) -> Chart | None:
-        chart: Chart | None = getattr(self, f"_{name}")() if self._data.end else None
-        return chart
+        drawers = {"cumulative": self._cumulative, "rate": self._rate, "trend": self._trend}
+        drawers |= {"effort": self._effort, "layers": self._layers, "plan": self._plan}
+        return drawers[name]() if self._data.end else None
 
     def _first(self, suits: Callable[[responses.Fit], object]) -> Fit | None:
         shown = next((fit for fit in self._analysis.fits if fit.status != "failed" and suits(fit)), None)

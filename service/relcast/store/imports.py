@@ -118,9 +118,8 @@ def _store_issues(session: Session, project: ProjectRow, contents: Contents, req
     changes = defect_updates.upsert(session, project, issues, create_releases=request.create_releases)
     if changes.unassigned:
         warnings.append(
-            f"{words.counted(changes.unassigned, 'defect')} belong to no release yet; give a release a "
-            "started_at before "
-            "them, or import again with release."
+            f"{words.counted(changes.unassigned, 'defect')} belong to no release yet; give a release a started_at "
+            "before them, or import again with release."
         )
     newest = max((issue.updated_at or issue.created_at for issue in issues), default=now())
     if now() - newest > OLD_EXPORT:
