@@ -14,9 +14,8 @@ from relcast.domain.fit import Specification
 from relcast.domain.growth import between
 from relcast.domain.simulation import simulate
 from relcast.domain.trend import laplace
-from relcast.domain.uncertainty import of_solution
+from relcast.domain.uncertainty import of_solution, poisson_quantile, with_chance
 from relcast.domain.validation import validate
-from relcast.domain.warranty import poisson_quantile
 from tests.support.models import fitted, growth, weeks
 
 PL1 = to_failures(examples.ohba_pl1())
@@ -55,6 +54,14 @@ def test_profile_intervals_cover_the_simulated_truth_near_their_level():
     found = [intervals(fitted(simulate(model, weeks(20), random), "delayed_s"), 0.8) for _ in range(250)]
     assert 0.73 < np.mean([each.total.lower <= 150 <= each.total.upper for each in found]) < 0.87
     assert 0.73 < np.mean([each.to_come.lower <= model.to_come(100) <= each.to_come.upper for each in found]) < 0.87
+
+
+def test_the_interval_for_faults_left_covers_the_simulated_count():
+    model, random, held = growth("goel_okumoto", b=0.04), np.random.default_rng(0), []
+    for _ in range(300):
+        left = with_chance(intervals(fitted(simulate(model, weeks(10), random), "goel_okumoto")).left, 0.95)
+        held.append(left.lower <= random.poisson(model.to_come(100)) <= left.upper)
+    assert 0.93 < np.mean(held) < 0.995
 
 
 def test_the_upper_end_is_unbounded_exactly_when_the_line_is_not_rejected():

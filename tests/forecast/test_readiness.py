@@ -60,7 +60,7 @@ def test_only_the_chosen_severities_count():
 def test_failures_without_severities_do_not_pass_a_severity_target(labels):
     answer = judge(FALLING, labels, max_failure_rate=0.2, severities=["critical"])
     assert answer.verdict == "insufficient_data"
-    assert "no failure has a severity" in answer.summary
+    assert "most failures have no severity" in answer.summary
 
 
 def test_the_joint_probability_lies_between_independence_and_the_weakest_target():

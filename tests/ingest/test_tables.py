@@ -131,7 +131,7 @@ def test_the_source_says_how_the_file_was_read():
         ("time,fault,indicator\nNaN,0,1\n3,0,1\n", "Row 2 has 'NaN'"),
         ("Week,Failures\n1,4\n1,2\n", "Row 3 .* as row 2 does"),
         ("Week,Failures\n51,4\n52,2\n1,2\n", "Row 4 .* earlier"),
-        ("Week,Bugs,Incidents\n1,4,2\n2,3,1\n", "Both Bugs and Incidents .* columns="),
+        ("Week,Bugs,Incidents\n1,4,2\n2,3,1\n", "Both Bugs .* and Incidents .* columns="),
         ("Week,Failures,Effort\n1,4,37,5\n2,3,40\n", "Row 2 has 4 values"),
         ('Week,Failures,Notes\n1,4,"open\n2,3,x\n', "never closed"),
         ("IF;Notes\n1,250;x\n2,500;y\n", "decimal=point or decimal=comma"),

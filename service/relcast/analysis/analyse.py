@@ -60,7 +60,7 @@ def analyse(request: AnalysisRequest, progress: Progress = unreported) -> Analys
     ranked, trend = [response for _, response in fitted] + failed, _trend(data)
     return Analysis(
         summary=summary(data, trend, ranked, outlook),
-        warnings=warnings(request, data, trend, ranked, outlook) + unlabelled,
+        warnings=warnings(request, data, ranked, outlook) + unlabelled,
         data=_data_summary(request),
         forecast=outlook,
         trend=trend,
@@ -84,7 +84,7 @@ def _described(fit: Fit, estimator: Estimator, request: AnalysisRequest, outlook
     plan = request.forecast.planned_effort
     if (until := outlook.until if outlook else request.forecast.until) and until > fit.data.end:
         projected = float(between(fit.model.retimed(setup.planned(fit, plan)), fit.data.end, until))
-        response.projected_failures = projected if np.isfinite(projected) else None
+        response.projected_failures = projected if fit.can_project(projected, until) else None
     if "validation" in request.include:
         response.validation = fits.described_validation(validate(estimator, fit))
     if asked := request.measures:

@@ -68,7 +68,8 @@ def described(fit: Fit, detail: Detail) -> responses.Fit:
     parts = [uncertainty.of_solution(solution, fit.method, level) for solution in fit.solutions]
     whole = uncertainty.of_fit(fit, parts)
     total, remaining, left = (
-        explanations.estimate(each, curve, asked=bool(level)) for each in (whole.total, whole.to_come, whole.left)
+        explanations.estimate(each, curve, asked=bool(level))
+        for each in (whole.total, whole.to_come, uncertainty.with_chance(whole.left, detail.level))
     )
     if whole.left.estimate < NO_FAULTS and any(each.is_a_step for each in fit.solutions):
         total = remaining = left = Estimate(estimate=None, reason=explanations.ONLY_A_STEP)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relcast.analysis import words
+from relcast.analysis.doubts import FEW_FAILURES, FEW_PERIODS
 from relcast.analysis.failures import to_failures
 from relcast.analysis.track_record import track_record
 from relcast.domain.calendar import Calendar
@@ -27,13 +28,8 @@ OLDEST_MEASURED_AGE = 1 / 0.3
 OLDEST_AGE = 1e30
 # Enough for a smooth chart.
 MOST_PATH_STEPS = 20
-# Below these the forecast is mostly its prior, and a fitted total swings by multiples with each failure.
-FEW_FAILURES = 10
-FEW_PERIODS = 5
 # Twice the dispersion of a typical data set.
 BURSTY = 3.0
-# A quiet end of this share of the data is worth a question.
-SILENT_SHARE = 0.2
 
 NOTHING_OBSERVED = "The data covers no time yet, so there is nothing to forecast from."
 NO_GROWTH = "There is no growth yet: the failure rate has not clearly fallen"
@@ -47,7 +43,7 @@ def forecast(observation: Observation, request: ForecastRequest) -> Forecast:
         return _without_data(request, calendar).model_copy(update={"track_record": record})
 
     plan = request.planned_effort
-    outlook = outlook_of(data, _recorded_effort(data) if plan else None)
+    outlook = outlook_of(data, recorded_effort(data) if plan else None)
     times = _path_times(data, request.until or _default_horizon(data, plan))
     ages = _ages(data, plan, times)
     path = _path(outlook, times, ages, request.level, calendar)
@@ -74,20 +70,6 @@ def failure_rate(outlook: Outlook, data: Failures, level: float) -> Estimate:
     if data.failures == 0:
         return Estimate(estimate=None, lower=0, upper=upper, reason="With no failure seen, only a bound can be given.")
     return Estimate(estimate=estimate, lower=lower, upper=upper)
-
-
-def long_silence(data: Failures, calendar: Calendar) -> list[str]:
-    """An old export, a broken webhook or a stopped test all look like a perfect release."""
-    if not data.failures:
-        return []
-    last = float(data.points[np.searchsorted(data.cumulative, data.failures)])
-    # The silence is long if the average rate before it would have brought this many failures.
-    if data.end - last < SILENT_SHARE * data.end or data.failures * (data.end - last) < FEW_FAILURES * last:
-        return []
-    return [
-        f"No failure is recorded after {words.moment(last, calendar)}. That is good news only if testing has gone on "
-        "since, and the data is up to date."
-    ]
 
 
 def dated(times: Sequence[float], calendar: Calendar, reason: str | None = None) -> TimeEstimate:
@@ -136,7 +118,7 @@ def check_forecast(data: Failures, request: ForecastRequest) -> None:
             "forecast.planned_effort is empty; give the effort of at least one coming period, or leave it out.",
             "forecast.planned_effort",
         )
-    if request.planned_effort and _recorded_effort(data) is None:
+    if request.planned_effort and recorded_effort(data) is None:
         raise InputError(
             "forecast.planned_effort was given, but the data records no effort; "
             "send counts with data.effort for each period, or leave the plan out.",
@@ -144,7 +126,7 @@ def check_forecast(data: Failures, request: ForecastRequest) -> None:
         )
 
 
-def _recorded_effort(data: Failures) -> Array | None:
+def recorded_effort(data: Failures) -> Array | None:
     """Cumulative effort at each period's end, if any was spent."""
     if isinstance(data, FailureCounts) and data.effort is not None and data.effort.any():
         return np.cumsum(data.effort)
@@ -170,7 +152,7 @@ def _path_times(data: Failures, until: float) -> Array:
 
 def _ages(data: Failures, plan: list[float] | None, times: Array) -> Array:
     """The forecast's clock, on which the data ends at 1, at each of `times`."""
-    recorded = _recorded_effort(data)
+    recorded = recorded_effort(data)
     if not plan or recorded is None or not isinstance(data, FailureCounts):
         return times / data.end
     total = float(recorded[-1])

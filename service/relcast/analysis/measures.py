@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from relcast.analysis.doubts import unsupported
 from relcast.analysis.setup import follows_plan, planned
 from relcast.domain import measures as questions
 from relcast.domain.calendar import Calendar
@@ -29,7 +30,7 @@ NEEDS_PLAN = "The effort after the data's end is not known; give planned_effort.
 
 def measures(fit: Fit, request: MeasuresRequest, calendar: Calendar, level: float) -> Measures:
     model = fit.model.retimed(planned(fit, request.planned_effort))
-    warnings = []
+    warnings = unsupported(fit.data)
     if request.planned_effort and not follows_plan(fit):
         warnings.append("planned_effort has no effect here, since this model does not run on recorded effort.")
     if math.isfinite(model.clock.limit):
@@ -72,7 +73,8 @@ def _values(model: Model, time: float, mission: float, typical: float) -> dict[s
         NEEDS_PLAN: math.isnan(model.mean(time + mission)),
         "Remaining faults are unbounded, since the fit has no finite total.": math.isinf(found.remaining_faults),
         "The failure rate is 0, so the MTBF is unbounded.": math.isinf(found.mtbf),
-        "The failure rate is unbounded at this time.": math.isinf(found.intensity),
+        "The failure rate is unbounded or undefined at this time.": not math.isfinite(found.intensity)
+        and not math.isnan(model.mean(time)),
         "There is no median: more likely than not, no further failure comes.": math.isinf(found.median_time_to_failure),
     }
     return asdict(found) | {

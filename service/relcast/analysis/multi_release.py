@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 from relcast.analysis import fits, setup, words
+from relcast.analysis.doubts import unsupported
 from relcast.analysis.failures import only_severities
 from relcast.analysis.progress import Progress, unreported
 from relcast.analysis.stored import choice_of
 from relcast.domain.estimation import Estimator
-from relcast.domain.releases import Link, chain
+from relcast.domain.releases import HELD, Link, chain
 from relcast.errors import InputError
 from relcast.schemas.analysis import AnalysisOptions, AnalysisRequest
 from relcast.schemas.choice import ModelChoice
@@ -59,12 +60,9 @@ def fit_releases(
 
 
 def _estimator(release: ReleaseInput, request: MultiReleaseRequest) -> Estimator | None:
-    if release.observation is None:
+    if release.observation is None or (request.severities and release.observation.data.severities is None):
         return None
-    try:
-        return setup.estimator_for(only_severities(release.observation.data, request.severities), request.method)
-    except InputError as error:
-        raise InputError(f"Release {release.name}: {error.message}", error.field) from None
+    return setup.estimator_for(only_severities(release.observation.data, request.severities), request.method)
 
 
 def _reason(link: Link) -> str | None:
@@ -77,9 +75,9 @@ def _reason(link: Link) -> str | None:
         return "Its fit has no finite total, so what it leaves is unbounded and the chain starts afresh after it."
     if math.isinf(link.carried_in):
         return "What was carried in is unbounded, so its new faults include whatever came from earlier releases."
-    if link.carried_in and link.new_faults < 1e-6 * link.carried_in:
+    if link.carried_in and link.new_faults < HELD * link.carried_in:
         return "Its own data suggests fewer faults than were carried in, so its total is held at that number."
-    return None
+    return next(iter(unsupported(link.fit.data)), None)
 
 
 def _summary(results: Sequence[ReleaseFit]) -> str:
@@ -91,8 +89,8 @@ def _summary(results: Sequence[ReleaseFit]) -> str:
     carried = f" and {words.number(last.carried_in)} carried in" if last.carried_in else ""
     return (
         f"{text} Release {last.release} has about {words.number(last.new_faults or 0)} new faults{carried}, "
-        f"of which its testing leaves {words.number(last.left_over or 0)}."
-    )
+        f"of which its testing leaves {words.number(last.left_over or 0)}. {last.reason or ''}"
+    ).strip()
 
 
 def model_of_release(

@@ -49,9 +49,12 @@ def plan_release(request: PlanRequest, stored: StoredModel | None, progress: Pro
     home = next((span for span in search.feasible if span[1] >= min(search.best, search.feasible[-1][1])), None)
     fittest = _points(plan, [history[-1].release_time])[0]
     infeasibility = None if search.feasible else _infeasibility(plan, search)
+    binding = search.binding() if best else []
     return ReleasePlan(
         status="optimal" if best else "infeasible" if infeasibility else "unbounded",
-        summary=plan_summary.summary(plan, best, interval, infeasibility, search.binding() if best else []),
+        summary=" ".join(
+            [plan_summary.summary(plan, best, interval, infeasibility, binding), *plan_summary.cautions(plan)]
+        ),
         warnings=plan_summary.warnings(plan, request, best, interval),
         model=plan.model,
         clock=plan.clock,
@@ -59,7 +62,7 @@ def plan_release(request: PlanRequest, stored: StoredModel | None, progress: Pro
         cost_scale=plan.tradeoff.cost_scale,
         best=best,
         best_time_interval=interval,
-        binding_constraints=search.binding() if best else [],
+        binding_constraints=binding,
         feasible_range=_range(search, home) if home else None,
         other_feasible_ranges=[_range(search, span) for span in search.feasible if span != home],
         near_optimal_range=_range(search, search.near_best()) if best else None,

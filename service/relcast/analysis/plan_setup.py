@@ -34,6 +34,7 @@ class Planning:
     clock: str
     now: float
     fitted: tuple[Estimator, Fit] | None
+    in_field: bool
 
 
 def check_plan(request: PlanRequest, choice: tuple[str, str], data_end: float, *, bounded: bool) -> None:
@@ -95,7 +96,14 @@ def planning(request: PlanRequest, stored: StoredModel | None) -> Planning:
             "The model gives no usable number of failures over this span; check its parameters and end_of_life.",
             "model",
         )
-    return Planning(tradeoff, calendar, *names, data_end if fitted else goals.earliest, fitted)
+    return Planning(
+        tradeoff,
+        calendar,
+        *names,
+        data_end if fitted else goals.earliest,
+        fitted,
+        bool(stored and stored.request.phase == "operation"),
+    )
 
 
 def _given_model(given: PlanModel) -> Model:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relcast.analysis import setup, words
+from relcast.analysis.doubts import unsupported
 from relcast.analysis.plan_setup import Planning
 from relcast.domain.clocks import TIME
 from relcast.domain.forecast.outlook import outlook_of
@@ -45,7 +46,7 @@ def summary(
     mission = words.duration(plan.tradeoff.goals.mission_time, plan.calendar)
     text += (
         f": the cost is {words.number(best.cost or 0)}, and the chance of {mission} without a failure is "
-        f"{words.percent(best.reliability or 0)}."
+        f"{words.percent(best.lasting_reliability or 0)}."
     )
     if binding:
         text += f" It is set by {words.listed([CONSTRAINT_WORDS[name] for name in binding])}."
@@ -59,9 +60,12 @@ def summary(
 
 
 def _impossible(plan: Planning, found: Infeasibility) -> str:
+    when = (
+        "at any time" if plan.tradeoff.deadline is None else f"by {words.moment(plan.tradeoff.deadline, plan.calendar)}"
+    )
     clashes = [
         words.listed([CONSTRAINT_WORDS[name] for name in names])
-        + (" conflict" if names[1:] else " cannot be met at any time")
+        + (" conflict" if names[1:] else f" cannot be met {when}")
         for names in found.conflicts
     ]
     text = f"No release time meets every constraint: {'; '.join(clashes)}."
@@ -76,16 +80,25 @@ def _impossible(plan: Planning, found: Infeasibility) -> str:
     return text
 
 
+def cautions(plan: Planning) -> list[str]:
+    """Those that belong in the summary too."""
+    return unsupported(plan.fitted[1].data) if plan.fitted else []
+
+
 def warnings(
     plan: Planning, request: PlanRequest, best: BestPoint | None, interval: BestTimeInterval | None
 ) -> list[str]:
-    found = []
+    found = cautions(plan)
     if math.isfinite(plan.tradeoff.model.clock.limit):
         found.append(
             "This clock comes to a stop, so reliability also rises because effort runs out, with faults still there."
         )
     if request.planned_effort and not (plan.fitted and setup.follows_plan(plan.fitted[1])):
         found.append("planned_effort has no effect here, since this model does not run on recorded effort.")
+    if plan.in_field:
+        found.append(
+            "The fit is to field data, so its times count from the release, and it describes use rather than testing."
+        )
     if request.costs.fix_in_field < request.costs.fix_in_test:
         found.append("A fix costs less in the field than in test, so by cost alone testing never pays.")
     if plan.fitted and plan.fitted[1].at_boundary:

@@ -1,19 +1,19 @@
 """The release verdict: the current data, through the recommended forecast, against the release's targets."""
 
 import math
-from typing import get_args
 
 import numpy as np
 
 from relcast.analysis import words
+from relcast.analysis.doubts import FEW_FAILURES, FEW_PERIODS, long_silence, wound_down
 from relcast.analysis.failures import only_severities, to_failures
-from relcast.analysis.forecast import FEW_FAILURES, FEW_PERIODS, dated, long_silence, settling_time
+from relcast.analysis.forecast import dated, recorded_effort, settling_time
+from relcast.analysis.setup import estimator_for
 from relcast.analysis.targets import LEVEL, Check, checks_of, result_of
 from relcast.domain.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.forecast.gate import chance_of_meeting, fall_needed
 from relcast.domain.forecast.outlook import Outlook, outlook_of
-from relcast.schemas.base import Severity
 from relcast.schemas.data import FailureData
 from relcast.schemas.forecast import TimeEstimate
 from relcast.schemas.observation import Observation
@@ -34,8 +34,12 @@ NO_TARGETS = (
     'PATCH the release with a body such as {"targets": {"max_failure_rate": 0.5}}.'
 )
 NO_DATA = "The release has no observed time yet. Send its failure data, with the quiet periods too."
+LEFT_OFF = (
+    "The rest is quiet enough, but layer {} alone still missed the targets when its testing ended. "
+    "Test it again, and extend its window."
+)
 NO_SEVERITIES = (
-    "The targets count chosen severities, but no failure has a severity. "
+    "The targets count chosen severities, but most failures have no severity. "
     "Add severities to the data, or remove them from the targets."
 )
 
@@ -47,19 +51,22 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
         return _nothing_to_judge(NO_DATA, observation, targets)
     whole, calendar = observation.data, observation.calendar
     unlabelled = _without_severity(whole) if targets.severities else 0
-    # Listing only some severities, all without a failure, says that the failures were of the others.
-    lists_only_some = 0 < len(whole.severities or {}) < len(get_args(Severity))
-    if 0 < unlabelled == whole.failures and not lists_only_some:
+    # A team that marks only the severities in question says thereby that the other failures are of none of them.
+    marks_only_those = bool(whole.severities) and set(whole.severities or ()) <= set(targets.severities or ())
+    if 2 * unlabelled > whole.failures and not marks_only_those:
         return _nothing_to_judge(NO_SEVERITIES, observation, targets)
 
     data = to_failures(only_severities(whole, targets.severities) if whole.failures else whole)
-    outlook = outlook_of(data)
+    fallen = wound_down(data)
+    outlook = outlook_of(data, recorded_effort(data) if fallen else None)
     checks = checks_of(outlook, data, targets, calendar)
     results = [result_of(outlook, check, targets.confidence) for check in checks]
     conditions = [check.condition for check in checks]
     probability = chance_of_meeting(outlook, conditions)
     shortest_test = _shortest_test(data, checks, calendar)
     verdict = _verdict(probability, targets.confidence, data, shortest_test)
+    if verdict == "ready" and (layer := _left_off_too_soon(whole, targets, calendar)):
+        return _nothing_to_judge(LEFT_OFF.format(layer), observation, targets)
     fall = fall_needed(outlook, conditions, targets.confidence) if probability < targets.confidence else 1.0
     ready_at = _ready_at(outlook, data, fall, shortest_test, calendar)
 
@@ -70,15 +77,19 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
         reasons.append(_what_is_missing(data, shortest_test, calendar))
     if verdict == "ready" and data.failures >= FEW_FAILURES and not outlook.posterior.history.shows_growth:
         reasons.append("The failure rate is low enough, but has not clearly fallen.")
-    if verdict == "ready":
-        reasons += long_silence(to_failures(whole), calendar)
+    doubts = long_silence(to_failures(whole), calendar) if verdict == "ready" else []
+    if fallen:
+        doubts.append(f"{fallen}, so the targets are judged as they would stand at the average pace.")
+    reasons += doubts
     if targets.severities:
         reasons.append(f"Only {words.listed(list(dict.fromkeys(targets.severities)))} failures are counted.")
     if unlabelled:
         reasons.append(f"Left out for having no severity: {words.counted(unlabelled, 'failure')}.")
     return Readiness(
         verdict=verdict,
-        summary=_summary(verdict, probability, targets.confidence, ready_at, data, shortest_test, calendar),
+        summary=" ".join(
+            [_summary(verdict, probability, targets.confidence, ready_at, data, shortest_test, calendar), *doubts]
+        ),
         probability=probability,
         confidence=targets.confidence,
         reasons=reasons,
@@ -88,6 +99,21 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
         observed_until=data.end,
         observed_until_date=calendar.date(data.end),
     )
+
+
+def _left_off_too_soon(whole: FailureData, targets: Targets, calendar: Calendar) -> str | None:
+    """A layer that is no longer tested adds no failures to the data, but its faults ship all the same."""
+    for layer in estimator_for(only_severities(whole, targets.severities) if whole.failures else whole, "mle").layers:
+        if (
+            layer.window.end < whole.end
+            and (own := layer.failures.until(layer.window.end).since(layer.window.start)).failures
+            and own.end
+        ):
+            outlook = outlook_of(own)
+            conditions = [check.condition for check in checks_of(outlook, own, targets, calendar)]
+            if chance_of_meeting(outlook, conditions) < targets.confidence:
+                return layer.name
+    return None
 
 
 def _nothing_to_judge(reason: str, observation: Observation | None, targets: Targets | None) -> Readiness:

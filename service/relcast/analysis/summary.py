@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from relcast.analysis import words
 from relcast.analysis.catalogue import title
-from relcast.analysis.forecast import FEW_FAILURES, FEW_PERIODS, long_silence
+from relcast.analysis.doubts import long_silence, obstacle, wound_down
 from relcast.analysis.setup import UNLABELLED
 from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.fitting.support import stalled_periods
@@ -15,39 +15,20 @@ from relcast.schemas.forecast import Forecast
 # An AICc this near the best is about as well supported.
 CLOSE_AICC = 2
 OVERDISPERSED = 2
+QUIET_END = 0.05
 
 
 def summary(data: Failures, trend: Trend, fits: Sequence[Fit], forecast: Forecast | None) -> str:
     usable = [fit for fit in fits if fit.status != "failed"]
     sentences = [forecast.summary] if forecast else []
-    if obstacle := _obstacle(data, trend):
-        sentences.append(obstacle)
+    if reason := obstacle(data):
+        sentences.append(reason)
     elif usable:
         sentences.append(f"{_growth(trend)}, and {_what_is_left(usable[0])}.")
         sentences += _disagreement(usable[0], forecast)
     else:
         sentences.append(f"{_growth(trend)}{', but no model could be fitted; each fit says why' if fits else ''}.")
     return " ".join(sentences + _busiest_layer(usable))
-
-
-def _obstacle(data: Failures, trend: Trend) -> str | None:
-    """Why no fitted total deserves to be quoted, if none does."""
-    cannot = "the number of faults left cannot be estimated"
-    if not data.failures:
-        return f"With no failures there is no curve to fit, so {cannot}."
-    if data.failures < FEW_FAILURES:
-        return f"With only {words.counted(data.failures, 'failure')}, {cannot} yet."
-    if isinstance(data, FailureCounts) and len(data.counts) < FEW_PERIODS:
-        return f"With only {words.counted(len(data.counts), 'period')}, {cannot} yet."
-    if trend.verdict == "insufficient_data" or data.points[0] == data.points[-1]:
-        return f"All the failures came at one moment, so no trend shows and {cannot}."
-    if not trend.has_grown:
-        course = {"decline": "is rising", "growth": "has not fallen by more than its bursts explain"}
-        return (
-            "There is no growth yet: the failure rate "
-            f"{course.get(trend.verdict, 'is not clearly falling')}, so {cannot}."
-        )
-    return None
 
 
 def _growth(trend: Trend) -> str:
@@ -70,7 +51,7 @@ def _what_is_left(best: Fit) -> str:
     elif left.lower is not None and left.upper is not None and left.upper >= 0.5:
         text += f" ({left.lower:,.0f} to {left.upper:,.0f})"
     if best.unreached_faults and best.unreached_faults >= 0.5:
-        text += f", of which {best.unreached_faults:,.0f} stay unfound as its effort or usage runs out"
+        text += f", counting {best.unreached_faults:,.0f} that its effort or usage runs out before finding"
     return text
 
 
@@ -94,9 +75,7 @@ def _busiest_layer(fits: Sequence[Fit]) -> list[str]:
     return [f"The layer with most failures to come is {name}."] if name else []
 
 
-def warnings(
-    request: AnalysisRequest, data: Failures, trend: Trend, fits: Sequence[Fit], forecast: Forecast | None
-) -> list[str]:
+def warnings(request: AnalysisRequest, data: Failures, fits: Sequence[Fit], forecast: Forecast | None) -> list[str]:
     usable = [fit for fit in fits if fit.status != "failed"]
     found = list(forecast.warnings) if forecast else []
     if isinstance(data, FailureCounts) and (stalled := stalled_periods(data)):
@@ -104,11 +83,19 @@ def warnings(
             f"Period {stalled[0] + 1}{f' and {len(stalled) - 1} more have' if stalled[1:] else ' has'} failures but no "
             "effort, which a model on observed effort cannot explain. Record the effort, or merge the periods."
         )
+    if fallen := wound_down(data):
+        found.append(
+            f"{fallen}, which alone makes failures rarer. For a forecast at another pace, give forecast.planned_effort."
+        )
+    if request.method != "mle" and usable and data.end - data.points[-1] > QUIET_END * data.end:
+        found.append("Least squares sees only the failure times, and not the quiet time after the last; mle uses both.")
+    if request.warranty and not usable:
+        found.append("The warranty question has no answer, since no model could be fitted.")
     if request.phase == "operation" and request.software_type is None and request.models is None:
         found.append("software_type is not set, so the usage curves of both project and product software were tried.")
     if usable and (failures := len(fits) - len(usable)):
         found.append(f"{words.counted(failures, 'model')} could not be fitted; each says why.")
-    if usable and _obstacle(data, trend):
+    if usable and obstacle(data):
         found.append("Any number of faults left in the fits rests on the curve's shape alone; do not plan on it.")
     elif usable:
         found += _doubts(request, usable)
@@ -139,7 +126,7 @@ def _doubts(request: AnalysisRequest, fits: Sequence[Fit]) -> list[str]:
         ):
             most = "an unbounded number" if None in left else f"{max(known):,.0f}"
             found.append(
-                f"{len(close)} models fit about equally well, yet leave from "
-                f"{words.counted(min(known), 'fault')} to {most}."
+                f"{len(close)} models fit about equally well, yet put the faults left anywhere from "
+                f"{min(known):,.0f} to {most}."
             )
     return found

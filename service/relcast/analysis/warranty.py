@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from relcast.analysis import explanations, words
 from relcast.analysis.catalogue import title
+from relcast.analysis.doubts import unsupported
 from relcast.analysis.forecast import forecast
 from relcast.domain import uncertainty
 from relcast.domain.calendar import Calendar
@@ -13,7 +14,7 @@ from relcast.domain.estimation import given_clock
 from relcast.domain.fit import Fit
 from relcast.domain.growth import Model, between
 from relcast.domain.uncertainty import Interval
-from relcast.domain.warranty import detection_rate, field_model, longest_within, poisson_quantile
+from relcast.domain.warranty import detection_rate, field_model, longest_within
 from relcast.errors import InputError
 from relcast.schemas.analysis import AnalysisRequest
 from relcast.schemas.base import Estimate, Phase
@@ -21,6 +22,7 @@ from relcast.schemas.forecast import ForecastRequest
 from relcast.schemas.warranty import Warranty, WarrantyRequest
 
 CHANCE_ONLY = "The interval covers chance only, not the fit's own uncertainty, so it is too narrow."
+NOT_THAT_FAR = "This fit says nothing that far ahead: it shoots up without limit, or needs planned effort."
 NOTHING_LEFT_KNOWN = "The faults left after testing are unbounded by this fit, so the field's failures are too."
 
 
@@ -43,7 +45,7 @@ def warranty_from_best(fits: Sequence[Fit], request: AnalysisRequest, question: 
     if request.phase == "testing":
         able = [fit for fit in fits if math.isfinite(fit.model.total)]
     else:
-        able = [fit for fit in fits if not math.isnan(fit.model.mean(2 * fit.data.end))]
+        able = [fit for fit in fits if fit.can_project(float(fit.model.mean(2 * fit.data.end)), 2 * fit.data.end)]
     return warranty((able or fits)[0], request, question) if fits else None
 
 
@@ -54,7 +56,8 @@ def warranty(fit: Fit, request: AnalysisRequest, question: WarrantyRequest) -> W
     model: Model = fit.model
     left, rate, recommended, warnings = None, math.nan, None, []
     if question.usage is None:
-        failures = _with_chance(float(between(model, start, end)), None, level)
+        expected = float(between(model, start, end))
+        failures = _with_chance(expected if fit.can_project(expected, end) else math.nan, None, level)
         if start == fit.data.end < end:
             recommended = forecast(request, ForecastRequest.model_construct(until=end, level=level)).new_failures
     else:
@@ -74,8 +77,9 @@ def warranty(fit: Fit, request: AnalysisRequest, question: WarrantyRequest) -> W
     if question.budget and price:
         longest = _longest(model, start, question.budget / price, question.period, failures)
     cost = _scaled(failures, price) if price else None
+    cautions = unsupported(fit.data) or _disagreement(failures, recommended)
     return Warranty(
-        summary=_summary(fit, question, failures, cost, longest, request.calendar),
+        summary=" ".join([_summary(fit, question, failures, cost, longest, request.calendar), *cautions]),
         model=fit.specification.curve.name,
         clock=fit.specification.clock,
         basis="field_data" if in_field else "testing_data",
@@ -88,7 +92,7 @@ def warranty(fit: Fit, request: AnalysisRequest, question: WarrantyRequest) -> W
         longest_warranty=longest,
         faults_at_release=explanations.estimate(left, fit.specification.curve, asked=True) if left else None,
         detection_rate=rate,
-        warnings=warnings,
+        warnings=cautions + warnings,
     )
 
 
@@ -98,18 +102,23 @@ def _faults_left(fit: Fit, level: float) -> Interval:
 
 
 def _with_chance(mean: float, faults: Interval | None, level: float) -> Estimate:
-    """Poisson chance, and the uncertainty of the faults left where that is known, added in quadrature."""
+    """With the uncertainty of the faults left too, where that is known."""
     if not math.isfinite(mean):
-        return Estimate(
-            estimate=None, reason=NOTHING_LEFT_KNOWN if faults else "The fit's clock is not known that far."
-        )
-    lower, upper = (poisson_quantile((1 + side * level) / 2, mean) for side in (-1, 1))
+        return Estimate(estimate=None, reason=NOTHING_LEFT_KNOWN if faults else NOT_THAT_FAR)
     if faults is None or not faults.estimate or math.isnan(faults.upper):
-        return Estimate(estimate=mean, lower=lower, upper=upper, reason=CHANCE_ONLY)
-    below = math.hypot(mean - lower, mean * (1 - faults.lower / faults.estimate))
-    above = math.hypot(upper - mean, mean * (faults.upper / faults.estimate - 1))
-    reason = explanations.NO_UPPER_END if math.isinf(above) else None
-    return Estimate(estimate=mean, lower=max(mean - below, 0), upper=mean + above, reason=reason)
+        return Estimate(**uncertainty.with_chance(Interval(mean, mean, mean), level)._asdict(), reason=CHANCE_ONLY)
+    count = uncertainty.with_chance(Interval(*(mean * end / faults.estimate for end in faults)), level)
+    return Estimate(**count._asdict(), reason=explanations.NO_UPPER_END if math.isinf(count.upper) else None)
+
+
+def _disagreement(failures: Estimate, recommended: Estimate | None) -> list[str]:
+    """The recommended forecast has a measured record, and one curve's tail has not."""
+    if not recommended or recommended.estimate is None or (failures.upper or 0) >= recommended.estimate:
+        return []
+    return [
+        f"The recommended forecast expects about {words.counted(recommended.estimate, 'failure')} "
+        f"({recommended.lower:,.0f} to {recommended.upper:,.0f}) in that period; budget for that instead."
+    ]
 
 
 def _scaled(failures: Estimate, price: float) -> Estimate:
@@ -146,5 +155,5 @@ def _summary(
     if longest is None:
         return text
     if longest.estimate is None:
-        return f"{text} The budget covers a warranty of any length."
+        return f"{text} By that curve the budget covers a warranty of any length."
     return f"{text} On average the budget covers a warranty of {words.duration(longest.estimate, calendar)}."

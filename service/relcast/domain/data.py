@@ -34,6 +34,10 @@ class FailureTimes:
         """What had been seen by `time`."""
         return FailureTimes(self.times[: np.searchsorted(self.times, time, side="right")], min(time, self.end))
 
+    def since(self, time: float) -> "FailureTimes":
+        """What was seen from `time` on, on a clock that starts there."""
+        return FailureTimes(self.times[self.times >= time] - time, self.end - time)
+
 
 @dataclass(frozen=True, eq=False)
 class FailureCounts:
@@ -75,6 +79,11 @@ class FailureCounts:
             None if self.effort is None else self.effort[kept],
             None if self.usage is None else self.usage[kept],
         )
+
+    def since(self, time: float) -> "FailureCounts":
+        """The periods that ended after `time`, on a clock that starts with the first of them."""
+        first = np.searchsorted(self.period_ends, time, side="right")
+        return FailureCounts(self.period_ends[first:] - self.edges[first], self.counts[first:])
 
 
 Failures: TypeAlias = FailureTimes | FailureCounts

@@ -12,7 +12,7 @@ from relcast.domain.clocks.readings import Window
 from relcast.domain.data import Array, Failures
 from relcast.domain.family import Curve
 from relcast.domain.fitting.objectives import Method
-from relcast.domain.fitting.solution import Solution
+from relcast.domain.fitting.solution import MOST_EXTRAPOLATION, Solution
 from relcast.domain.growth import Model
 
 
@@ -71,6 +71,10 @@ class Fit:
     @property
     def identified(self) -> int:
         return sum(solution.identified for solution in self.solutions)
+
+    def can_project(self, failures: float, until: float) -> bool:
+        """A fit that shoots up at the data's end gives a figure that depends only on where the search stopped."""
+        return failures < MOST_EXTRAPOLATION * self.data.failures * max(until / self.data.end - 1, 1)
 
     @cached_property
     def fitted(self) -> Array:

@@ -15,6 +15,8 @@ from relcast.domain.fit import Fit, Specification
 from relcast.domain.fitting.solution import UnfittableError
 
 CarryOver: TypeAlias = Literal["previous", "all"]
+# With a smaller share of new faults, the total is being held at those carried in.
+HELD = 1e-6
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def _link(estimator: Estimator | None, specification: Specification, rule: Carry
     known = carried if math.isfinite(carried) else 0.0
     try:
         if estimator is None:
-            raise UnfittableError("It has no testing data.")
+            raise UnfittableError("It has no testing data, or none by severity where severities were chosen.")
         fit = estimator.fit(replace(specification, least_total=known))
     except UnfittableError as refusal:
         # Nothing is known to have been removed, so what came in goes on.
@@ -50,4 +52,7 @@ def _link(estimator: Estimator | None, specification: Specification, rule: Carry
     if math.isinf(total):
         return Link(carried, math.inf, math.inf, math.inf, fit)
     new, left = max(total - known, 0), max(total - float(fit.model.mean(fit.data.end)), 0)
+    if new < HELD * total:
+        # Held up to what came in, the curve claims more removals than were seen.
+        left = max(left, total - fit.data.failures)
     return Link(carried, new, left, left if rule == "all" else new * left / total, fit)

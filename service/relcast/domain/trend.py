@@ -50,10 +50,7 @@ def laplace(data: Failures) -> Trend:
 
 def later_half(data: Failures) -> Failures:
     """An S-shaped history hides its growth from a test on the whole."""
-    if isinstance(data, FailureCounts):
-        first = len(data.counts) // 2
-        return FailureCounts(data.period_ends[first:] - data.edges[first], data.counts[first:])
-    return FailureTimes(data.times[data.times > data.end / 2] - data.end / 2, data.end / 2)
+    return data.since(data.end / 2)
 
 
 def _of_counts(data: FailureCounts) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from relcast.domain.family import quietly
 from relcast.domain.fit import Fit
@@ -15,6 +16,9 @@ from relcast.domain.fitting.profile import Profile
 from relcast.domain.fitting.solution import Solution
 from relcast.domain.fitting.wald import Wald
 from relcast.domain.growth import Growth
+
+# The exact inverse fails for huge means, long after the distribution has become normal.
+NORMAL_FROM = 1e7
 
 
 class Interval(NamedTuple):
@@ -95,3 +99,24 @@ def _sum(intervals: Sequence[Interval]) -> Interval:
     if len(bounded) < len(intervals):
         return Interval(math.inf, lower + sum(each.lower for each in intervals if each not in bounded), math.inf)
     return Interval(middle, lower, middle + math.hypot(*(each.upper - each.estimate for each in bounded)))
+
+
+def with_chance(mean: Interval, level: float) -> Interval:
+    """From the interval of a Poisson mean to that of the count itself: the two spreads add in quadrature."""
+    if not math.isfinite(mean.estimate):
+        return mean._replace(lower=poisson_quantile((1 - level) / 2, mean.lower))
+    below, above = (poisson_quantile((1 + side * level) / 2, mean.estimate) - mean.estimate for side in (-1, 1))
+    lower = mean.estimate - math.hypot(below, mean.estimate - mean.lower)
+    return _around(
+        mean.estimate,
+        float(np.floor(lower + 0.5)),
+        float(np.ceil(mean.estimate + math.hypot(above, mean.upper - mean.estimate) - 0.5)),
+    )
+
+
+def poisson_quantile(probability: float, mean: float) -> float:
+    if not math.isfinite(mean) or mean == 0:
+        return mean
+    if mean > NORMAL_FROM:
+        return float(round(mean + math.sqrt(mean) * special.ndtri(probability)))
+    return float(max(math.ceil(special.pdtrik(probability, mean)), 0)) if probability > math.exp(-mean) else 0.0

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy import special
 
 from relcast.domain.clocks.readings import Clock
 from relcast.domain.curves.exponential import GOEL_OKUMOTO
@@ -34,9 +33,3 @@ def detection_rate(model: Model, time: float) -> float:
 def longest_within(model: Model, start: float, failures: float, typical: float) -> float:
     """The longest period from `start` that expects no more than so many failures. Infinite if all of them fit."""
     return first_lasting(model, lambda ends: between(model, start, ends) > failures, time_grid(start, typical)) - start
-
-
-def poisson_quantile(probability: float, mean: float) -> float:
-    if not math.isfinite(mean) or mean == 0:
-        return mean
-    return float(max(math.ceil(special.pdtrik(probability, mean)), 0)) if probability > math.exp(-mean) else 0.0

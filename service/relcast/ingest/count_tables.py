@@ -7,9 +7,10 @@ from typing import Any
 from relcast.errors import InputError
 from relcast.ingest.grid import Row, name_of
 from relcast.ingest.series import Entry, Series, counts_data
+from relcast.ingest.table_columns import severity_of_column
 from relcast.ingest.table_values import SUSPECT_RISES, SUSPECT_ROWS, Values, never_falls
 from relcast.ingest.timelines import Timeline, timeline
-from relcast.ingest.vocabulary import SEVERITY_COLUMNS, plain
+from relcast.ingest.vocabulary import plain
 from relcast.schemas.base import Severity
 
 
@@ -31,7 +32,7 @@ def _entries(values: Values, own: list[tuple[int, Row]], layer: str | None, seve
     for part in values.columns.parts:
         counts = [values.amount(row, part) if name_of(row.at(values.columns.parts[part])) else 0 for row in rows]
         counts = _differences(values, rows, counts, part) if _is_cumulative(values, part, counts) else counts
-        labels: Any = (layer, part) if part in SEVERITY_COLUMNS else (part, severity)
+        labels = (layer, graded) if (graded := severity_of_column(part)) else (part, severity)
         entries += [Entry(index, int(count), *labels) for index, count in zip(indexes, counts, strict=True)]
         covered = [sum(pair) for pair in zip(covered, counts, strict=True)]
     if not values.roles.keys() & {"count", "cumulative_count"}:

@@ -41,7 +41,9 @@ _FORMS = (
     _EITHER_ORDER,
     re.compile(rf"(?P<year>\d{{4}})[/.-](?P<month>\d{{1,2}})(?:[/.-](?P<day>\d{{1,2}}){_TIME})?", re.I),
     re.compile(
-        rf"{_WEEKDAY}(?P<month>{_WORD})[. ]+(?P<day>\d{{1,2}})(?:st|nd|rd|th)?[, ]+(?P<year>\d{{4}}){_TIME}", re.I
+        rf"{_WEEKDAY}(?P<month>{_WORD})[. ]+(?P<day>\d{{1,2}})(?:st|nd|rd|th)?[, ]+"
+        rf"(?P<year>\d{{4}}){_TIME}(?: \(.*\))?",
+        re.I,
     ),
     re.compile(rf"(?P<month>{_WORD}|\d{{1,2}})[/. -]+(?P<year>\d{{4}})", re.I),
 )
@@ -89,8 +91,8 @@ def parse(cell: Cell, order: str | None, zone: tzinfo, *, numbers: bool = True) 
         elif isinstance(cell, float) or (isinstance(cell, str) and re.fullmatch(r"\d{5,13}([.,]\d+)?", cell)):
             moment = _from_number(float(str(cell).replace(",", "."))) if numbers else None
         else:
-            moment = _from_text(_tidy(cell), order) if isinstance(cell, str) and len(cell) < 60 else None
-    except (ValueError, OverflowError, KeyError):
+            moment = _from_text(_tidy(cell), order) if isinstance(cell, str) and len(cell) < 80 else None
+    except (ValueError, OverflowError):
         return None
     if moment is None or not FIRST_YEAR <= moment.year <= LAST_YEAR:
         return None
@@ -100,6 +102,11 @@ def parse(cell: Cell, order: str | None, zone: tzinfo, *, numbers: bool = True) 
 def is_date(cell: Cell) -> bool:
     """Written as one, rather than as a number that might be one."""
     return any(parse(cell, order, UTC, numbers=False) for order in ("dmy", "mdy"))
+
+
+def month_number(name: str) -> int | None:
+    folded = name.casefold()
+    return _MONTHS.get(folded[:4]) or _MONTHS.get(folded[:3])
 
 
 def _tidy(text: str) -> str:
@@ -128,13 +135,15 @@ def _from_text(text: str, order: str | None) -> datetime | None:
         parts["day"], parts["month"] = (
             (parts["next"], parts["first"]) if order == "mdy" else (parts["first"], parts["next"])
         )
+        if order == "ymd":
+            parts["day"], parts["year"] = parts["year"], parts["first"]
     month, year = parts["month"].casefold(), int(parts["year"])
     hour = int(parts.get("hour") or 0)
     if half := parts.get("half"):
         hour = hour % 12 + 12 * (half[0] in "pP")
     return datetime(
         year if year > 99 else year + (2000 if year < 70 else 1900),
-        int(month) if month.isdigit() else _MONTHS.get(month[:4]) or _MONTHS[month[:3]],
+        int(month) if month.isdigit() else month_number(month) or 0,
         int(parts.get("day") or 1),
         hour,
         int(parts.get("minute") or 0),

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from relcast.errors import InputError
-from relcast.ingest.grid import MOST_COLUMNS, Cell, Grid, Row, check_size, check_width
+from relcast.ingest.grid import HEADER_WITHIN, MOST_COLUMNS, Cell, Grid, Row, check_size, check_width
 from relcast.ingest.numbers import is_number
 from relcast.ingest.vocabulary import is_known
 from relcast.schemas.reading import ReadOptions
@@ -60,7 +60,7 @@ def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[Row]:
                 raise csv.Error
         else:
             # An export repeats its statuses and versions, and ends each row with dozens of empty fields.
-            while strict and fields and not fields[-1]:
+            while number > HEADER_WITHIN and strict and fields and not fields[-1]:
                 fields.pop()
             yield Row(
                 number, [sys.intern(field.strip()) if len(field) < SHARED_LENGTH else field.strip() for field in fields]

@@ -9,7 +9,7 @@ from relcast.ingest.table import Table
 from relcast.ingest.table_columns import VALUE_ROLES, Columns
 from relcast.ingest.table_values import Values
 from relcast.ingest.time_tables import read_times
-from relcast.ingest.timelines import ORIGIN
+from relcast.ingest.timelines import NOT_BEGUN, ORIGIN
 from relcast.schemas.source import Layout, Source
 
 
@@ -27,5 +27,5 @@ def read_failure_table(table: Table, columns: Columns) -> tuple[list[Series], So
     series = [read(values, rows, name) for name, rows in by_release.items()]
     layouts: list[Layout] = [layout for layout, role in VALUE_ROLES.items() if role in columns]
     named = {role: table.label(column) for role, column in (columns.roles | columns.parts).items()}
-    used = len(table.rows) - len(table.grid.skipped.get(ORIGIN, ()))
+    used = len(table.rows) - sum(len(table.grid.skipped.get(reason, ())) for reason in (ORIGIN, NOT_BEGUN))
     return series, table.grid.source(layouts[0] if layouts else "counts", named, used)

@@ -3,21 +3,23 @@
 import contextlib
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from datetime import UTC
 from typing import Any, get_args
 
 from relcast.errors import InputError
-from relcast.ingest import json_files, workbooks
+from relcast.ingest import dates, json_files, workbooks
 from relcast.ingest.decoding import decode
 from relcast.ingest.delimited import read_delimited
 from relcast.ingest.failure_tables import read_failure_table
 from relcast.ingest.grid import Grid
+from relcast.ingest.headers import table_of
 from relcast.ingest.issue_tables import issue_columns, presume_defects, read_issues
 from relcast.ingest.issues import Issue
 from relcast.ingest.numbers import Decimal, decimal_marks
 from relcast.ingest.series import Series, validated
-from relcast.ingest.table import Table, table_of
+from relcast.ingest.table import Table
 from relcast.ingest.table_columns import ASK_LAYOUT, columns_of, holds_dates, holds_numbers
-from relcast.ingest.vocabulary import plain
+from relcast.ingest.vocabulary import QUALIFIED, names_one_failure, plain, table_role
 from relcast.schemas.reading import ReadOptions
 from relcast.schemas.source import Source
 
@@ -57,7 +59,7 @@ def _of_grid(grid: Grid, options: ReadOptions) -> Contents:
     """1,234 may be a decimal or a thousand. Where only one reading makes the table consistent, that is the one."""
 
     def read(decimal: Decimal | None) -> Contents:
-        fresh = replace(grid, notes=list(grid.notes), warnings=[], skipped=defaultdict(list))
+        fresh = replace(grid, notes=list(grid.notes), warnings=list(grid.warnings), skipped=defaultdict(list))
         return _of_table(table_of(fresh, options.model_copy(update={"decimal": decimal})))
 
     try:
@@ -95,7 +97,10 @@ def _of_table(table: Table) -> Contents:
     if columns.has_counts or columns.has_times:
         series, source = read_failure_table(table, columns)
         return Contents(source, series)
-    if "created" in of_issues or len(of_issues.keys() & _TRACKER_ROLES) > 1:
+    dated = "created" in of_issues and any(
+        dates.parse(cell, None, UTC) for cell in table.filled(of_issues["created"][0])[:20]
+    )
+    if dated or len(of_issues.keys() & _TRACKER_ROLES) > 1:
         return _of_issues(table, of_issues)
     used = [column for column in range(len(table.names)) if table.filled(column)]
     if len(used) == 1 and holds_dates(table, used[0]):
@@ -113,11 +118,15 @@ def _lists_issues(table: Table, columns: dict[str, list[int]]) -> bool:
     """A tracker's export has many columns, and some may be named like those of a failure table."""
     if "created" in table.options.columns or "created" not in columns:
         return "created" in columns
-    signs = len(columns.keys() & _TRACKER_ROLES) + (plain(table.names[columns["created"][0]]).split()[:1] != ["date"])
+    if table.options.columns.keys() & {"count", "cumulative_count"} or not holds_dates(table, columns["created"][0]):
+        return False
+    counts = [each for role in ("count", "cumulative_count") for each in table.candidates(table_role).get(role, ())]
+    if any(
+        rank < QUALIFIED and not names_one_failure(table.names[at]) and holds_numbers(table, at) for rank, at in counts
+    ):
+        return False
     return (
-        signs > 1
-        and not table.options.columns.keys() & {"count", "cumulative_count"}
-        and holds_dates(table, columns["created"][0])
+        len(columns.keys() & _TRACKER_ROLES) + (plain(table.names[columns["created"][0]]) not in ("date", "time")) > 1
     )
 
 

@@ -18,6 +18,7 @@ MOST_ROWS = 500_000
 MOST_COLUMNS = 16_384
 MOST_CELLS = 30_000_000
 ROWS_SHOWN = 10
+HEADER_WITHIN = 60
 LONGEST_TEXT = 200
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]+")

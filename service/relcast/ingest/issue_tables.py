@@ -15,6 +15,7 @@ from relcast.ingest.grid import Cell, Row, name_of, text_of
 from relcast.ingest.issues import Issue
 from relcast.ingest.table import Table
 from relcast.ingest.vocabulary import issue_role, plain
+from relcast.schemas.defects import latest_believable
 
 _LISTS = ("labels", "versions", "components")
 _TEXTS = (
@@ -71,6 +72,12 @@ def read_issues(table: Table, columns: dict[str, list[int]]) -> list[tuple[int, 
                     row, columns["created"][0], ", where a date is needed; write it as 2026-01-31 14:30."
                 )
             table.grid.skip(row.number, "a title or a note" if is_note else "no creation date")
+        elif created > latest_believable():
+            raise table.refuse(
+                row,
+                columns["created"][0],
+                f", which reads as {created:%Y-%m-%d}, in the future; correct it, or give date_order.",
+            )
         else:
             found.append((row.number, _issue(table, row, columns, created)))
     if table.rows and not found and "a pull request" not in table.grid.skipped:

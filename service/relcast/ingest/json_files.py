@@ -12,7 +12,20 @@ from relcast.ingest.grid import Cell, Grid, Row, check_size, text_of
 from relcast.limits import limits
 
 # Where trackers put their list of issues, most specific first.
-_WRAPPERS = ("issues", "bugs", "defects", "workItems", "items", "nodes", "value", "results", "records", "rows", "data")
+_WRAPPERS = (
+    "issues",
+    "bugs",
+    "defects",
+    "workItems",
+    "items",
+    "nodes",
+    "edges",
+    "value",
+    "results",
+    "records",
+    "rows",
+    "data",
+)
 # A tracker's export has many fields that a request has not.
 FILE_ALLOWANCE = 2
 _NAMING_KEYS = ("name", "title", "value")
@@ -80,7 +93,13 @@ def grid_of_documents(found: Sequence[Any]) -> Grid:
     items = [item for document in found for item in _items(document)]
     kind = "json_lines" if len(found) > 1 else "json"
     if any(isinstance(item, dict) for item in items):
-        return grid_of_records(items, kind)
+        grid = grid_of_records(items, kind)
+        if (total := max(map(_stated_total, found))) > len(items):
+            grid.warn(
+                f"The file holds {len(items):,} of {total:,} issues; download the other pages too, one after "
+                "another in one file."
+            )
+        return grid
     check_size(len(items), 0)
     rows = (item if isinstance(item, list) else [item] for item in items)
     return Grid(kind, [Row(number, list(map(_cell, cells))) for number, cells in enumerate(rows, 1)])
@@ -93,6 +112,16 @@ def grid_of_records(records: Sequence[Any], kind: str = "json") -> Grid:
     check_size(len(flat), len(flat) * len(names))
     rows = [Row(number, [record.get(name) for name in names]) for number, record in enumerate(flat, 1)]
     return Grid(kind, rows, header=list(map(text_of, names)))
+
+
+def _stated_total(document: Any) -> int:
+    """How many results a tracker says that its search had, of which a page holds only some."""
+    totals = (
+        [document.get(name) for name in ("total", "total_count", "totalCount")]
+        if _wrapped(document) is not None
+        else []
+    )
+    return max((total for total in totals if isinstance(total, int)), default=0)
 
 
 def _items(document: Any) -> Iterator[Any]:
@@ -128,6 +157,7 @@ def _wrapped(document: Any) -> Any:
 
 
 def _flattened(record: dict[str, Any]) -> dict[str, Cell]:
+    record = record["node"] if isinstance(record.get("node"), dict) else record
     fields = record.get("fields")
     record = {**record, **fields} if isinstance(fields, dict) else record
     flat = {name: _cell(value) for name, value in record.items() if name != "fields"}
@@ -141,7 +171,9 @@ def _flattened(record: dict[str, Any]) -> dict[str, Cell]:
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, dict):
-        inner = next((value[key] for key in (*_NAMING_KEYS, "nodes") if value.get(key) is not None), "")
+        inner = next(
+            (value[key] for key in (*_NAMING_KEYS, "nodes", "edges", "node") if value.get(key) is not None), ""
+        )
         return _cell(inner)
     if isinstance(value, list):
         return tuple(text_of(_cell(item)) for item in value[:200])

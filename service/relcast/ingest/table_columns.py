@@ -1,11 +1,25 @@
 """Which column of a failure table means what, and so which layout the table has."""
 
+import json
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from relcast.errors import InputError
 from relcast.ingest import dates, numbers
+from relcast.ingest.counting import severity_named
 from relcast.ingest.table import Table
-from relcast.ingest.vocabulary import SEVERITY_COLUMNS, TIER_COLUMNS, issue_role, plain, table_role, unit_in
+from relcast.ingest.vocabulary import (
+    QUALIFIED,
+    TIER_WORDS,
+    is_about_something_else,
+    issue_role,
+    names_one_failure,
+    plain,
+    table_role,
+    unit_in,
+)
+from relcast.schemas.base import Severity
+from relcast.schemas.reading import CountingRules
 from relcast.schemas.source import Layout
 
 VALUE_ROLES: dict[Layout, str] = {
@@ -14,9 +28,10 @@ VALUE_ROLES: dict[Layout, str] = {
     "gaps": "gap",
     "times": "failure_time",
 }
-ASK_LAYOUT = "give layout as counts, cumulative_counts, gaps or times"
+ASK_LAYOUT = "give layout as counts, cumulative_counts, gaps, times or defects"
 # Two columns for one of these would give different answers, so neither is picked silently.
 _DECISIVE = ("count", "cumulative_count", "gap", "failure_time")
+_USUAL_RULES = CountingRules()
 
 
 @dataclass
@@ -54,11 +69,9 @@ def columns_of(table: Table) -> Columns:
     columns.roles |= table.mapped()
     if table.options.layout in VALUE_ROLES and table.options.layout is not None:
         _apply_layout(table, columns, VALUE_ROLES[table.options.layout])
-    timing = [
-        table.names[columns.roles[role]]
-        for role in ("period", "time", "length", "gap", "failure_time")
-        if role in columns
-    ]
+    # Where periods have lengths, time is in their unit, whatever the periods are called.
+    kinds = ("length",) if "length" in columns and "date" not in columns else ("period", "time", "gap", "failure_time")
+    timing = [table.names[columns.roles[role]] for role in kinds if role in columns]
     prose = [line for line in table.heading if "unit" in line.casefold()]
     columns.time_unit = columns.time_unit or next(filter(None, map(unit_in, [*timing, *prose])), None)
     return columns
@@ -78,47 +91,111 @@ def _casre(table: Table) -> Columns | None:
 
 
 def _named(table: Table) -> Columns:
-    roles: dict[str, int] = {}
-    chosen = table.options.columns
+    chosen = table.options.columns.keys() & set(_DECISIVE)
+    columns = Columns({}, {} if chosen else _parts(table))
+    qualified = []
     for role, ranked in table.candidates(table_role).items():
         usable = [
-            column
-            for _, column in ranked
-            if table.filled(column) and (role not in _DECISIVE or holds_numbers(table, column))
+            (rank, column)
+            for rank, column in ranked
+            if table.filled(column)
+            and column not in columns.parts.values()
+            and (role not in _DECISIVE or holds_numbers(table, column))
         ]
-        rivals = [column for column in usable[1:] if table.cells(column) != table.cells(usable[0])]
-        if rivals and role in _DECISIVE and role not in chosen and not _parts(table):
-            roles |= _settle_rivals(table, role, usable[0], rivals[0])
-        elif usable:
-            roles.setdefault(role, usable[0])
-    columns = Columns(roles, {} if {"count", "cumulative_count"} & set(chosen) else _parts(table))
-    if chosen.keys() & set(_DECISIVE):
-        columns.roles = {role: column for role, column in roles.items() if role not in _DECISIVE}
+        if not usable or (chosen and role in _DECISIVE):
+            continue
+        if usable[0][0] >= QUALIFIED:
+            qualified += [(role, column) for _, column in usable]
+            continue
+        # Beside a year, the month or the week is the period.
+        columns.roles[role] = next((at for _, at in usable if plain(table.names[at]) != "year"), usable[0][1])
+        if role in _DECISIVE:
+            _check_rivals(table, role, [column for rank, column in usable if rank < QUALIFIED], columns)
     _reinterpret(table, columns)
+    if qualified and not columns.has_counts and not columns.has_times:
+        # `Payment bugs` will do where it is the only column of counts, and not where it is one of several.
+        role, column = qualified[0]
+        _check_rivals(table, role, [column, *_unexplained(table, columns)], columns)
+        columns.roles[role] = column
+    if (
+        columns.parts
+        and not columns.roles.keys() & {"count", "cumulative_count"}
+        and (rest := _unexplained(table, columns))
+    ):
+        table.grid.warn(
+            f"Only {', '.join(columns.parts)} were counted, and not {table.label(rest[0])}; add a Total "
+            "column if that is wrong."
+        )
     return columns
 
 
+def _unexplained(table: Table, columns: Columns) -> list[int]:
+    """Named columns of numbers that have been given no meaning."""
+    taken = {*columns.roles.values(), *columns.parts.values(), *table.mapped().values()}
+    named = [
+        at for at, name in enumerate(table.names) if name and at not in taken and not is_about_something_else(name)
+    ]
+    return [column for column in named if holds_numbers(table, column)]
+
+
 def _parts(table: Table) -> dict[str, int]:
-    for kinds in (TIER_COLUMNS, SEVERITY_COLUMNS):
-        found = {kind: at for at, name in enumerate(table.names) for kind in kinds if kind in plain(name).split()}
-        if len(found) > 1 and all(holds_numbers(table, column) for column in found.values()):
+    """Columns of counts for one severity each, or else one tier each."""
+    for suits in (severity_of_column, lambda name: TIER_WORDS & set(name.split())):
+        found = {
+            plain(name): at
+            for at, name in enumerate(table.names)
+            if suits(plain(name)) and not is_about_something_else(name)
+        }
+        found = {name: column for name, column in found.items() if holds_numbers(table, column)}
+        if len(found) > 1:
             return found
     return {}
 
 
-def _settle_rivals(table: Table, role: str, first: int, second: int) -> dict[str, int]:
-    if role == "count" and plain(table.names[first]) in ("n", "new") and plain(table.names[second]) != "n":
-        return {role: second}
-    raise InputError(
-        f"Both {table.label(first)} and {table.label(second)} could be the failures; "
-        f'choose with columns={{"{role}": "{table.label(first)}"}}.',
-        "columns",
-    )
+def severity_of_column(name: str) -> Severity | None:
+    candidates = [name, *name.split(), *map(" ".join, pairwise(name.split()))]
+    return next(filter(None, (severity_named(word, _USUAL_RULES) for word in candidates if not word.isdecimal())), None)
+
+
+def _check_rivals(table: Table, role: str, found: list[int], columns: Columns) -> None:
+    first, rivals = found[0], [column for column in found[1:] if table.cells(column) != table.cells(found[0])]
+    if rivals and plain(table.names[first]) == "n":
+        columns.roles[role] = rivals[0]
+    elif rivals:
+        choice = json.dumps({role: first + 1 if table.names[first] == table.names[rivals[0]] else table.label(first)})
+        raise InputError(
+            f"Both {table.label(first)} (column {first + 1}) and {table.label(rivals[0])} (column "
+            f"{rivals[0] + 1}) could be "
+            f"the failures; choose one, as in columns={choice}.",
+            "columns",
+        )
 
 
 def _reinterpret(table: Table, columns: Columns) -> None:
     """Names that mean one thing or another by what stands under them or beside them."""
+    _settle_dates(table, columns.roles)
     roles = columns.roles
+    if "failure_time" in roles and "gap" not in roles and any("between" in line.casefold() for line in table.heading):
+        roles["gap"] = roles.pop("failure_time")
+    for column in _unexplained(table, columns):
+        # A tracker's chart of issues created in each period.
+        is_created = (issue_role(table.names[column]) or ("",))[0] == "created"
+        if is_created and roles.keys() & {"date", "period"} and not columns.has_counts:
+            roles["count"] = column
+    if _settle_indicator(table, roles):
+        return
+    if "count" in roles and _numbers_the_rows(table, roles["count"], has_times=columns.has_times):
+        roles["number"] = roles.pop("count")
+        if not columns.has_times and (when := next((role for role in ("time", "period") if role in roles), None)):
+            roles["failure_time"] = roles.pop(when)
+    elif "number" in roles and "time" in roles and not columns.has_counts and not columns.has_times:
+        if plain(table.names[roles["time"]]).startswith(("cum", "elapsed")):
+            roles["failure_time"] = roles.pop("time")
+    elif "failure_time" in roles and columns.has_counts:
+        roles.setdefault("time", roles.pop("failure_time"))
+
+
+def _settle_dates(table: Table, roles: dict[str, int]) -> None:
     for role in ("period", "time"):
         if role in roles and holds_dates(table, roles[role]):
             roles.setdefault("date", roles.pop(role))
@@ -126,8 +203,12 @@ def _reinterpret(table: Table, columns: Columns) -> None:
         del roles[
             "period" if holds_dates(table, roles["date"]) and not holds_numbers(table, roles["period"]) else "date"
         ]
-    if "failure_time" in roles and "gap" not in roles and any("between" in line.casefold() for line in table.heading):
-        roles["gap"] = roles.pop("failure_time")
+    elif "date" in roles and not holds_dates(table, roles["date"]):
+        roles["period"] = roles.pop("date")
+
+
+def _settle_indicator(table: Table, roles: dict[str, int]) -> bool:
+    """Rsrat's layout, in which `time` is a length and the indicator marks a failure at its end."""
     for column, name in enumerate(table.names):
         if (
             plain(name) == "type"
@@ -135,28 +216,20 @@ def _reinterpret(table: Table, columns: Columns) -> None:
             and {numbers.parse(cell, "point") for cell in table.filled(column)} <= {0, 1}
         ):
             roles.setdefault("indicator", column)
-        # A tracker's chart of issues created in each period.
-        is_created = (issue_role(name) or ("",))[0] == "created" and column not in roles.values()
-        if is_created and roles.keys() & {"date", "period"} and not columns.has_counts and holds_numbers(table, column):
-            roles["count"] = column
-    if "indicator" in roles and "time" in roles:
-        roles["length"] = roles.pop("time")
-        faults = table.filled(roles["count"]) if "count" in roles else []
-        if not any(numbers.parse(cell, "point") for cell in faults):
-            roles.pop("count", None)
-            roles["gap"] = roles.pop("length")
-    elif (
-        columns.has_times
-        and "count" in roles
-        and plain(table.names[roles["count"]]) in ("n", "failure", "fault", "error")
-    ):
-        roles["number"] = roles.pop("count")
-    elif "failure_time" in roles and columns.has_counts:
-        roles.setdefault("time", roles.pop("failure_time"))
-    if columns.parts:
-        for role in ("count", "cumulative_count"):
-            if roles.get(role) in columns.parts.values() or plain(table.names[roles.get(role, 0)]).startswith("total"):
-                roles.pop(role, None)
+    if "indicator" not in roles or "time" not in roles:
+        return False
+    has_counts = "count" in roles and any(numbers.parse(cell, "point") for cell in table.filled(roles["count"]))
+    roles["length" if has_counts else "gap"] = roles.pop("time")
+    if not has_counts:
+        roles.pop("count", None)
+    return True
+
+
+def _numbers_the_rows(table: Table, column: int, *, has_times: bool) -> bool:
+    if not names_one_failure(table.names[column]) and plain(table.names[column]) != "n":
+        return False
+    values = [numbers.parse(cell, "point") for cell in table.filled(column)]
+    return has_times or (len(values) > 4 and values == list(range(1, len(values) + 1)))
 
 
 def _apply_layout(table: Table, columns: Columns, wanted: str) -> None:

@@ -43,6 +43,8 @@ class Values:
             *self.columns.parts.values()
         ]
         keys = [self.roles[role] for role in ("period", "time", "date", "number") if role in self.roles]
+        # Beside a blank count, a cumulative value is only a formula that was dragged down.
+        values = [self.roles["count"]] if "count" in self.roles else values
         rows = self.table.rows
         numeric = [at for at, row in enumerate(rows) if any(numbers.is_number(row.at(column)) for column in values)]
         if not numeric:

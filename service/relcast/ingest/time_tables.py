@@ -3,6 +3,7 @@
 from itertools import accumulate, pairwise
 
 from relcast.errors import InputError
+from relcast.ingest import numbers
 from relcast.ingest.grid import Row
 from relcast.ingest.series import Entry, Series, times_data
 from relcast.ingest.table_values import SUSPECT_ROWS, Values, never_falls
@@ -10,6 +11,11 @@ from relcast.ingest.table_values import SUSPECT_ROWS, Values, never_falls
 
 def read_times(values: Values, rows: list[Row], release: str | None) -> Series:
     role = "failure_time" if "failure_time" in values.roles else "gap"
+    last = numbers.parse(rows[-1].at(values.roles[role]), "point") or 0
+    quiet = -last if role == "gap" and last < 0 and len(rows) > 1 else 0
+    if quiet:
+        values.grid.note("The negative last gap was read as time without a failure, as in Musa's files.")
+        rows = rows[:-1]
     amounts = [values.amount(row, role) for row in rows]
     if role == "gap":
         if never_falls(amounts, 2 * SUSPECT_ROWS) and not values.table.options.layout:
@@ -32,7 +38,7 @@ def read_times(values: Values, rows: list[Row], release: str | None) -> Series:
         )
         for row, time in zip(rows, amounts, strict=True)
     ]
-    return Series(times_data(entries, amounts[-1], values.windows(rows)), release, values.columns.time_unit)
+    return Series(times_data(entries, amounts[-1] + quiet, values.windows(rows)), release, values.columns.time_unit)
 
 
 def _check_times(values: Values, rows: list[Row], times: list[float]) -> None:

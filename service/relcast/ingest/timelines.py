@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from itertools import accumulate, groupby, pairwise
 from statistics import median
 
 from relcast.ingest import dates, numbers
 from relcast.ingest.grid import Row, text_of
+from relcast.ingest.period_labels import as_dates
 from relcast.ingest.table import Table
 from relcast.ingest.table_columns import Columns
 from relcast.ingest.vocabulary import plain
@@ -16,7 +17,8 @@ from relcast.ingest.vocabulary import plain
 # The value in a row under the column with a role.
 Amount = Callable[[Row, str], float]
 ORIGIN = "the starting point, at time 0"
-_LABELLED_NUMBER = re.compile(r"[^\W\d]{1,12}[ .#_-]{0,2}(\d{1,9})")
+NOT_BEGUN = "a period that has not begun"
+_LABELLED_NUMBER = re.compile(r"([^\W\d]{1,12})[ .#_-]{0,2}(\d{1,9})")
 
 
 @dataclass
@@ -32,7 +34,7 @@ class Timeline:
 def timeline(table: Table, columns: Columns, rows: list[Row], amount: Amount) -> Timeline:
     roles = columns.roles
     if "date" in roles:
-        return _of_dates(table, columns, rows)
+        return _on_calendar(table, columns, rows, _dates_in(table, roles["date"], rows), roles["date"])
     if "length" in roles:
         return _of_lengths(table, columns, rows, amount, "length")
     role = next((role for role in ("period", "time", "number") if role in roles), None)
@@ -41,8 +43,10 @@ def timeline(table: Table, columns: Columns, rows: list[Row], amount: Amount) ->
     if role == "time" and _holds_lengths(table, columns, [amount(row, role) for row in rows]):
         table.grid.note(f"{table.label(roles[role])} was read as the length of each interval, as Rsrat has it.")
         return _of_lengths(table, columns, rows, amount, role)
-    keys = [_period_number(table, row, roles[role], amount, role) for row in rows]
-    return _of_ends(table, columns, rows, keys, role)
+    if role == "period" and (labelled := as_dates(table, rows, roles[role])):
+        found = _on_calendar(table, columns, rows, labelled.moments, roles[role])
+        return found if labelled.has_years else replace(found, started_at=None)
+    return _of_ends(table, columns, rows, _period_numbers(table, rows, roles[role], amount, role), role)
 
 
 def _is_split(columns: Columns) -> bool:
@@ -57,9 +61,12 @@ def _holds_lengths(table: Table, columns: Columns, values: Sequence[float]) -> b
     return (is_rsrat and (not rises or len(values) < 4)) or (len(values) > 1 and len(set(values)) == 1)
 
 
-def _period_number(table: Table, row: Row, column: int, amount: Amount, role: str) -> float:
-    labelled = None if numbers.is_number(row.at(column)) else _LABELLED_NUMBER.fullmatch(text_of(row.at(column)))
-    return float(labelled[1]) if labelled else amount(row, role)
+def _period_numbers(table: Table, rows: list[Row], column: int, amount: Amount, role: str) -> list[float]:
+    """Plain numbers, or numbers after one and the same word, as in `Sprint 4`."""
+    labels = [_LABELLED_NUMBER.fullmatch(text_of(row.at(column))) for row in rows]
+    if len({label[1].casefold() for label in labels if label}) > 1:
+        labels = [None] * len(rows)
+    return [float(label[2]) if label else amount(row, role) for row, label in zip(rows, labels, strict=True)]
 
 
 def _of_order(table: Table, columns: Columns, rows: list[Row]) -> Timeline:
@@ -124,12 +131,7 @@ def _of_ends(table: Table, columns: Columns, rows: list[Row], keys: list[float],
         )
     ends = list(periods)
     step = ends[1] - ends[0] if len(ends) > 1 else 1
-    count_columns = [columns.roles[name] for name in ("count", "cumulative_count") if name in columns] + [
-        *columns.parts.values()
-    ]
-    is_origin = ends[0] == 0 and not any(
-        numbers.parse(row.at(at), "point") for row in periods[0] for at in count_columns
-    )
+    is_origin = ends[0] == 0 and not _has_failures(columns, periods[0])
     if is_origin and len(ends) > 1:
         for row in periods.pop(ends.pop(0)):
             table.grid.skip(row.number, ORIGIN)
@@ -143,38 +145,67 @@ def _of_ends(table: Table, columns: Columns, rows: list[Row], keys: list[float],
     return Timeline(ends, list(periods.values()))
 
 
-def _of_dates(table: Table, columns: Columns, rows: list[Row]) -> Timeline:
-    column = columns.roles["date"]
+def _dates_in(table: Table, column: int, rows: list[Row]) -> list[datetime]:
     order = table.grid.date_order = dates.day_order(table.cells(column), table.options.date_order)
     moments = []
     for row in rows:
         if (moment := dates.parse(row.at(column), order, table.options.zone)) is None:
             raise table.refuse(row, column, ", where a date is needed; write it as 2026-01-31.")
         moments.append(moment)
+    return moments
+
+
+def _on_calendar(table: Table, columns: Columns, rows: list[Row], moments: list[datetime], column: int) -> Timeline:
     periods = _grouped(table, columns, rows, [float(moment.toordinal()) for moment in moments], column)
+    _drop_the_future(table, columns, periods)
     days = list(periods)
-    gaps = [after - before for before, after in pairwise(days)] or [1.0]
     start = min(moments).replace(hour=0, minute=0, second=0, microsecond=0)
-    months = sorted({moment.year * 12 + moment.month for moment in moments})
-    if len(months) == len(days) and 28 <= min(gaps) <= 31 and len({min(moment.day, 28) for moment in moments}) == 1:
-        unit, indexes = "month", [float(month - months[0]) for month in months]
-        start = start.replace(day=1) if start.day >= 28 else start
-    elif min(gaps) == 1 or (min(gaps) == 7 and not any(gap % 7 for gap in gaps)):
-        unit, indexes = ("day" if min(gaps) == 1 else "week"), [(day - days[0]) / min(gaps) for day in days]
+    months = sorted({moment.year * 12 + moment.month for moment in moments})[: len(days)]
+    if len(months) == len(days) > 1 and len({min(moment.day, 28) for moment in moments}) == 1:
+        unit, places, start = (
+            "month",
+            [float(month) for month in months],
+            start.replace(day=1) if start.day >= 28 else start,
+        )
+    elif len(days) > 1 and not any((day - days[0]) % 7 for day in days):
+        unit, places = "week", [(day - days[0]) / 7 for day in days]
     else:
-        first = median(gaps)
+        unit, places = "day", days
+    gaps = [after - before for before, after in pairwise(places)] or [1.0]
+    step = min(gaps)
+    if any(gap % step for gap in gaps):
         table.grid.note("The dates are uneven, so each was read as the end of its period, and time is in days.")
-        ends = [day - days[0] + first for day in days]
-        return Timeline(ends, list(periods.values()), "day", start - timedelta(days=first - 1))
+        first = median(after - before for before, after in pairwise(days))
+        return Timeline(
+            [day - days[0] + first for day in days], list(periods.values()), "day", start - timedelta(days=first - 1)
+        )
     if "ending" in plain(table.names[column]) and unit == "week":
-        start -= timedelta(days=6)
+        start -= timedelta(days=7 * step - 1)
     found = Timeline([], [], unit, start)
-    for index, group in zip(indexes, periods.values(), strict=True):
+    for place, group in zip(places, periods.values(), strict=True):
         # A cumulative count does not say when in a gap its failures came, so there the period is just longer.
-        if found.ends and index > found.ends[-1] and ("count" in columns or columns.parts):
-            table.grid.note(f"Each {unit} that the file passes over was counted as having no failures.")
-            found.ends.append(index)
+        if found.ends and place - places[0] > found.ends[-1] and ("count" in columns or columns.parts):
+            table.grid.note("Each period that the file passes over was counted as having no failures.")
+            found.ends.append(place - places[0])
             found.rows.append([])
-        found.ends.append(index + 1)
+        found.ends.append(place - places[0] + step)
         found.rows.append(group)
     return found
+
+
+def _drop_the_future(table: Table, columns: Columns, periods: dict[float, list[Row]]) -> None:
+    """Periods to come that were filled in with 0 would pass for a quiet test."""
+    today = datetime.now(table.options.zone).toordinal()
+    while len(periods) > 1 and (last := next(reversed(periods))) > today:
+        if "count" not in columns or _has_failures(columns, periods[last]):
+            table.grid.warn("Some periods are dated after today, and were counted as if they had been observed.")
+            return
+        for row in periods.pop(last):
+            table.grid.skip(row.number, NOT_BEGUN)
+
+
+def _has_failures(columns: Columns, rows: list[Row]) -> bool:
+    counted = [columns.roles[name] for name in ("count", "cumulative_count") if name in columns] + [
+        *columns.parts.values()
+    ]
+    return any(numbers.parse(row.at(column), "point") for row in rows for column in counted)

@@ -3,9 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
-from typing import get_args
 
-from relcast.schemas.base import Severity
 from relcast.schemas.reading import IssueRole, TableRole
 
 
@@ -16,20 +14,23 @@ def _names(**groups: str) -> dict[str, tuple[str, int]]:
 
 _ISSUE_NAMES = _names(
     id="external id, issue key, key, iid, number, issue number, bug id, defect id, ticket id, work item id, issue id, "
-    "id, #, ticket, bug number, issue, vorgangsschlussel",
+    "id, #, ticket, bug number, issue, vorgangsschlussel"
+    ", cle de ticket, clave de incidencia, defect #, bug #, issue #, defect no, bug no, issue no, defect number",
     tracker_id="tracker id",
     created="created, created at, created on, created date, creation time, creation date, creation ts, date created, "
     "create date, created time, opened, opened at, opened on, open date, opened date, date opened, reported, "
     "reported at, reported on, reported date, date reported, report date, submitted, submit date, date submitted, "
     "filed, date filed, found, found on, found at, date found, found date, detected, detected on, date detected, "
     "detection date, discovered, date discovered, logged, date logged, raised, date raised, erstellt, angelegt, "
-    "cree, creation, creado, creada, date, timestamp, datetime, failure date, datum, fecha",
+    "cree, creation, creado, creada, date, timestamp, datetime, failure date, datum, fecha"
+    ", opendate, detected on date, time",
     updated="updated, updated at, updated on, updated date, last change time, changed date, changed, last updated, "
     "modified, last modified, aktualisiert",
-    type="issue type, issuetype, work item type, work type, tracker, type, kind, vorgangstyp",
+    type="issue type, issuetype, work item type, work type, tracker, type, kind, vorgangstyp"
+    ", type de ticket, tipo de incidencia",
     labels="labels, label, label names, tags, keywords",
     status="status, state, bug status",
-    resolution="resolution, resolved reason, state reason, reason, losung",
+    resolution="resolution, resolved reason, state reason, reason, losung, resolucion",
     versions="affects version s, affects versions, affects version, affected versions, affected version, "
     "affects versions combined, versions, version, found in, found in version, release",
     milestone="milestone, milestone title, target milestone, target version, fixed version",
@@ -53,8 +54,8 @@ _TABLE_NAMES = _names(
     gap="if, gap, gaps, tbf, ttf, interval between failures",
     failure_time="ft",
     indicator="indicator",
-    count="fc, count, counts, n, new, found, detected, anzahl",
-    cumulative_count="cfc, cumulative, cum, total, cumulative count, cumulative counts, running total, kumuliert",
+    count="fc, count, counts, n, new, found, detected, raised, reported, logged, anzahl",
+    cumulative_count="cfc, c i, cumulative, cum, total, cumulative count, cumulative counts, running total, kumuliert",
     effort="e",
     layer="layer, tier, component, module, subsystem",
     tested_from="tested from",
@@ -62,14 +63,14 @@ _TABLE_NAMES = _names(
     severity="severity, severity class, priority",
     release="release, version, release number, release name",
 )
-# Tables with one column of counts for each tier or severity.
-TIER_COLUMNS = ("presentation", "business", "database")
-SEVERITY_COLUMNS: tuple[Severity, ...] = get_args(Severity)
+# For tables with one column of counts for each tier.
+TIER_WORDS = {"presentation", "ui", "frontend", "business", "logic", "backend", "database", "db", "data"}
 
 _CUMULATIVE = {"cum", "cumul", "cumulative", "cumulated", "accumulated", "running", "total", "kumuliert", "kumulierte"}
 _FAILURES = re.compile(
     r"(failure|fault|bug|defect|error|incident|issue|problem|defaut|erreur|fallo|defecto)s?|fehler|errores"
 )
+_ONE_FAILURE = "(failure|fault|bug|defect|error|incident|issue|problem)"
 _EFFORT = {
     "effort",
     "hours",
@@ -87,6 +88,7 @@ _USAGE = {"usage", "users", "installs", "installations", "sessions", "transactio
 # Columns about something other than the failures that were found.
 _OTHER = {
     *("fixed", "closed", "resolved", "open", "corrected", "removed", "remaining", "left", "rate", "density", "ratio"),
+    *("backlog", "reopened", "mean", "average", "outstanding", "target"),
     *("id", "type", "description", "predicted", "fitted", "expected", "estimated", "planned", "identification", "%"),
 }
 _PERIOD_WORDS = {"week", "day", "month", "period", "interval", "sprint"}
@@ -94,6 +96,43 @@ _PERIOD_COMPANIONS = {"test", "testing", "number", "no", "nr", "#", "of", "calen
 _PERIOD_COMPANIONS |= {"end", "ending", "start", "starting", "beginning", "commencing", "date"}
 # A name that matched by its words ranks after every name in the lists.
 _BY_WORDS = 100
+# After those come counts with a word that may narrow them, as in `Critical bugs`.
+QUALIFIED = 1_000
+_HARMLESS = {
+    *(
+        "number",
+        "no",
+        "nr",
+        "num",
+        "#",
+        "of",
+        "count",
+        "counts",
+        "per",
+        "in",
+        "the",
+        "each",
+        "this",
+        "to",
+        "date",
+        "so",
+        "far",
+    ),
+    *(
+        "new",
+        "found",
+        "detected",
+        "observed",
+        "reported",
+        "raised",
+        "logged",
+        "discovered",
+        "actual",
+        "anzahl",
+        "gefundene",
+    ),
+    *("software", "sw", "test", "testing", "daily", "weekly", "monthly", *_PERIOD_WORDS, *_CUMULATIVE),
+}
 
 
 @lru_cache(maxsize=4096)
@@ -128,6 +167,16 @@ def table_role(name: str) -> tuple[TableRole, int] | None:
     if known:
         return known  # type: ignore[return-value]
     role = _role_by_words(set(_without_units(name).split()) or words, cumulative)
+    if role in ("count", "cumulative_count"):
+        others = [
+            word for word in _without_units(name).split() if word not in _HARMLESS and not _FAILURES.fullmatch(word)
+        ]
+        # `Error No.` numbers the errors, and `Day of failure` dates one; neither counts them.
+        if re.fullmatch(rf"{_ONE_FAILURE} (#|no|nr|num|number)", plain(name)):
+            return "number", _BY_WORDS
+        if re.fullmatch(rf"(day|week|month) of {_ONE_FAILURE}", plain(name)):
+            return None
+        return role, QUALIFIED if others else _BY_WORDS + len(words)
     return (role, _BY_WORDS + len(words)) if role else None
 
 
@@ -154,11 +203,20 @@ def _role_by_words(words: set[str], cumulative: bool) -> TableRole | None:
         return "cumulative_effort" if cumulative else "effort"
     if words & _USAGE:
         return "cumulative_usage" if cumulative else "usage"
-    return "time" if "time" in words and (cumulative or words & {"unit", "units", "elapsed"}) else None
+    is_elapsed = "time" in words and (cumulative or words & {"unit", "units", "elapsed"})
+    return "time" if is_elapsed or ({"t", "in"} <= words and len(words) == 3) else None
+
+
+def names_one_failure(name: str) -> bool:
+    return re.fullmatch(_ONE_FAILURE, plain(name)) is not None
+
+
+def is_about_something_else(name: str) -> bool:
+    return bool(_OTHER & set(plain(name).split()))
 
 
 def is_known(name: str) -> bool:
-    return bool(table_role(name) or issue_role(name)) or plain(name) in TIER_COLUMNS + SEVERITY_COLUMNS
+    return bool(table_role(name) or issue_role(name)) or plain(name) in TIER_WORDS
 
 
 def unit_in(text: str) -> str | None:

@@ -10,10 +10,10 @@ from typing import Any
 from urllib.parse import parse_qs
 
 from relcast.errors import InputError
+from relcast.ingest.headers import table_of
 from relcast.ingest.issue_tables import issue_columns, read_issues
 from relcast.ingest.issues import Issue
 from relcast.ingest.json_files import check_shape, grid_of_records
-from relcast.ingest.table import table_of
 from relcast.limits import limits
 from relcast.schemas.defects import Tracker
 from relcast.schemas.reading import ReadOptions

@@ -96,8 +96,11 @@ class Pool:
             raise BusyError("Too many analyses are waiting; try again shortly, or store the data and start a fit job.")
         seconds = limits().max_analysis_seconds
         try:
-            return self.schedule(seconds, function, *arguments).result()
+            future = self.schedule(seconds, function, *arguments)
+            # The wait for a process counts too.
+            return future.result(seconds)
         except TimeoutError:
+            future.cancel()
             raise InputError(
                 f"This took more than the {seconds:g} seconds that one call may; ask for fewer models or less data, or "
                 "store the data in a release and start a job with POST /v1/projects/{key}/releases/{name}/fits."

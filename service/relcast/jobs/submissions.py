@@ -11,7 +11,7 @@ from relcast.jobs.queue import Queue
 from relcast.schemas.analysis import Analysis, AnalysisOptions, AnalysisRequest
 from relcast.schemas.base import Phase
 from relcast.schemas.fit import Fit
-from relcast.schemas.jobs import MultiReleaseInput, PlanInput, StoredModel
+from relcast.schemas.jobs import JobKind, MultiReleaseInput, PlanInput, StoredModel
 from relcast.schemas.measures import FitSelector
 from relcast.schemas.multi_release import MultiReleaseFit, MultiReleaseRequest, ReleaseInput
 from relcast.schemas.plan import PlanRequest
@@ -56,14 +56,24 @@ def model_of_fit(row: ResultRow, selector: FitSelector, *, needs_total: bool = F
     return StoredModel(request=results.opened(AnalysisRequest, row.input), choice=stored.choice_of(fit)), fit
 
 
+def _locked_result(session: Session, result_id: str, caller: Caller, kind: JobKind) -> ResultRow:
+    """Found again once its project is locked, since it may have been deleted while this waited."""
+    row = jobs.find(session, ResultRow, result_id, caller, kind, "write")
+    assert row.project is not None
+    result_id = row.id
+    projects.find(session, row.project.key, lock=True)
+    session.expunge(row)
+    return jobs.find(session, ResultRow, result_id, caller, kind, "write")
+
+
 def submit_plan(session: Session, queue: Queue, caller: Caller, request: PlanRequest) -> JobRow:
     source = request.model
     if source.fit_id is not None:
-        row = jobs.find(session, ResultRow, source.fit_id, caller, "fit", "write")
+        row = _locked_result(session, source.fit_id, caller, "fit")
         model, fit = model_of_fit(row, source, needs_total=request.end_of_life is None)
         release = row.release
     elif source.multi_release_fit_id is not None:
-        row = jobs.find(session, ResultRow, source.multi_release_fit_id, caller, "multi_release_fit", "write")
+        row = _locked_result(session, source.multi_release_fit_id, caller, "multi_release_fit")
         given = results.opened(MultiReleaseInput, row.input)
         model, fit, name = model_of_release(given, results.opened(MultiReleaseFit, row.output), source.release)
         release = releases.named(session, row.project, name) if row.project else None
@@ -71,12 +81,11 @@ def submit_plan(session: Session, queue: Queue, caller: Caller, request: PlanReq
         planning(request, None)
         return queue.submit(session, "release_plan", PlanInput(request=request, stored=None), owner=caller.key_id)
     check_plan(request, (fit.model, fit.clock), model.request.data.end, bounded=fit.total_faults.estimate is not None)
-    assert row.project is not None
     return queue.submit(
         session,
         "release_plan",
         PlanInput(request=request, stored=model),
-        project=projects.find(session, row.project.key, lock=True),
+        project=row.project,
         release=release,
         phase=row.phase,
         fingerprint=row.fingerprint,

@@ -17,7 +17,7 @@ def project_page(given: ProjectInput, address: str, signed_in: bool) -> str:
     inputs = [
         ReleaseInput.model_construct(name=release.name, observation=observed) for release, observed in given.releases
     ]
-    # The severities of the last job may be ones that some release no longer has.
+    # The page counts all failures, so its faults are of all severities too.
     chain = fit_releases(given.chain.model_copy(update={"severities": None}), inputs, with_intervals=False)
     rows = [
         (release, observed, assess_readiness(observed, release.targets), link)

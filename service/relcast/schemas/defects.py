@@ -4,7 +4,7 @@ import datetime as dates
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from relcast.schemas.base import Label, Moment, NonNegative, Paging, PathName, Phase, Request, Response, Severity
 from relcast.schemas.data import FEW_ENOUGH_PERIODS
@@ -16,10 +16,21 @@ Outcome = Literal["created", "updated", "unchanged", "outdated"]
 MOST_IN_A_BATCH = 10_000
 
 
+def latest_believable() -> datetime:
+    """A defect dated later would make all the time until then look quiet. The margin is for a wrong time zone."""
+    return datetime.now(dates.UTC) + dates.timedelta(days=1)
+
+
+def _has_happened(moment: datetime) -> datetime:
+    if moment > latest_believable():
+        raise ValueError("This date is in the future; give the time at which the defect was reported")
+    return moment
+
+
 class DefectFields(Request):
     """With neither a type nor labels, an issue is taken to be a defect."""
 
-    created_at: Moment
+    created_at: Annotated[Moment, AfterValidator(_has_happened)]
     updated_at: Moment | None = Field(
         None, description="A report older than the stored one is ignored. Defaults to now."
     )

@@ -111,7 +111,10 @@ class Fit(Response):
     phase_ends: list[float] | None = None
     criteria: FitCriteria | None = None
     total_faults: Estimate
-    faults_left: Estimate = Field(description="All that are still in the software: remaining plus unreached.")
+    faults_left: Estimate = Field(
+        description="All that are still in the software: remaining plus unreached. Its interval is for the "
+        "count, not its mean."
+    )
     remaining_faults: Estimate = Field(description="m(infinity) - m(end): faults that are still expected to show.")
     unreached_faults: Figure = Field(None, description="Further faults that a bounded effort or usage never reaches.")
     failure_rate: Figure = Field(None, description="Failures per time unit at the data's end.")

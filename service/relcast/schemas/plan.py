@@ -35,6 +35,8 @@ class PlanModel(FitSelector):
             raise ValueError("Give exactly one of fit_id, multi_release_fit_id, or model with parameters")
         if self.release is not None and self.multi_release_fit_id is None:
             raise ValueError("release goes with multi_release_fit_id; give that too, or leave it out")
+        if self.multi_release_fit_id is not None and (self.model or self.clock):
+            raise ValueError("A multi-release fit has only one model; leave model and clock out")
         if self.parameters is not None:
             self._check_outright(self.parameters)
         elif self.clock_parameters:

@@ -88,6 +88,7 @@ class CountingRules(Request):
             "works for me",
             "cannot reproduce",
             "can't reproduce",
+            "unable to reproduce",
             "works as designed",
             "as designed",
         ],
@@ -110,7 +111,7 @@ class FileOptions(Request):
 
     sheet: Label | None = Field(None, description="A workbook's sheet, by name or number.")
     layout: Layout | None = Field(None, description="What the values are.")
-    date_order: Literal["dmy", "mdy"] | None = Field(None, description="For dates such as 3/1/2026.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="For dates such as 3/1/2026.")
     decimal: Literal["point", "comma"] | None = Field(None, description="For numbers such as 1,234.")
     separator: Literal["comma", "semicolon", "tab", "pipe", "spaces"] | None = Field(None, description="Between cells.")
     encoding: Label | None = Field(None, description="Such as `cp1252`.")

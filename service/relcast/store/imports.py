@@ -18,7 +18,7 @@ from relcast.schemas.upload import ImportRequest
 from relcast.store import defect_updates, placement, release_data, releases
 from relcast.store.tables import DataRow, ProjectRow, ReleaseRow, now
 
-OLD_EXPORT = timedelta(days=60)
+OLD_EXPORT = timedelta(days=14)
 
 
 def store(session: Session, project: ProjectRow, contents: Contents, request: ImportRequest) -> Import:
@@ -110,7 +110,15 @@ def _store_issues(session: Session, project: ProjectRow, contents: Contents, req
                 f"Only the issues of {release} were taken; {len(issues) - len(own):,} others were left out."
             )
         issues = own
+        for issue in issues:
+            issue.pinned_release = issue.pinned_release or ""
     elif release:
+        if named := sorted(set(filter(None, map(release_named_by, issues)))):
+            warnings.append(
+                f"The file names {words.listed(named[:5])} but not {release}, so all its issues were pinned "
+                f"to {release}. "
+                "If that is a slip, import it again with one of those as release."
+            )
         for issue in issues:
             issue.pinned_release = release
     for issue in issues:

@@ -72,9 +72,8 @@ class Placer:
         name = self.name_for(issue)
         release = self.named_release(issue) or (None if name else self._release_at(issue.created_at))
         if release is None:
-            reason = (
-                f"there is no release {name}" if name else "it names no release, and no release had started by its date"
-            )
+            milestone = f", and its milestone {issue.milestone} is no release" if issue.milestone else ""
+            reason = f"there is no release {name}" if name else f"no release had started by its date{milestone}"
         elif self.takes_data_directly(release):
             reason = f"release {release.name} gets its data directly"
         elif release.retired_at and issue.created_at > release.retired_at:

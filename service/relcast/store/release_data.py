@@ -29,9 +29,8 @@ class Snapshot:
 def snapshot(session: Session, release: ReleaseRow, phase: Phase) -> Snapshot | None:
     if (row := session.get(DataRow, (release.id, phase))) is None:
         return _derived(session, release, phase)
-    start = release.started_at if phase == "testing" else release.released_at
-    observation = _observed(release, phase, _opened(row), release.project.time_unit, start)
-    return Snapshot(observation, row.digest)
+    observation = _observed(release, phase, _opened(row), release.project.time_unit, _start(release, phase))
+    return Snapshot(observation, _direct_fingerprint(release, row))
 
 
 def required(session: Session, release: ReleaseRow, phase: Phase, refusal: type[Exception] = NotFoundError) -> Snapshot:
@@ -45,12 +44,22 @@ def required(session: Session, release: ReleaseRow, phase: Phase, refusal: type[
 def fingerprint(session: Session, release: ReleaseRow, phase: Phase) -> str | None:
     """Changes whenever the data does."""
     if row := session.get(DataRow, (release.id, phase)):
-        return row.digest
+        return _direct_fingerprint(release, row)
     try:
         found = _derived(session, release, phase)
     except InputError:
         return None
     return found.fingerprint if found else None
+
+
+def _direct_fingerprint(release: ReleaseRow, row: DataRow) -> str:
+    """The same numbers in another unit, or from another start, are other data."""
+    start = _start(release, row.phase)
+    return digest(row.digest, release.project.time_unit, str(start.timestamp() if start else ""))
+
+
+def _start(release: ReleaseRow, phase: Phase) -> datetime | None:
+    return release.started_at if phase == "testing" else release.released_at
 
 
 def _opened(row: DataRow) -> FailureData:
@@ -70,9 +79,7 @@ def _derived(session: Session, release: ReleaseRow, phase: Phase) -> Snapshot | 
     columns = (DefectRow.phase, DefectRow.created_at, DefectRow.layer, DefectRow.grade)
     rows = session.execute(select(*columns).where(DefectRow.release_id == release.id)).all()
     defects = [periods.Dated(*row[1:]) for row in rows if row[0] == phase]
-    start, planned_end = (
-        (release.started_at, release.released_at) if phase == "testing" else (release.released_at, release.retired_at)
-    )
+    start, planned_end = _start(release, phase), release.released_at if phase == "testing" else release.retired_at
     # A phase with a known start and no defects is data too, where a tracker is seen to be feeding the project.
     if not defects and not (start and start < now() and (rows or placement.is_tracked(session, release))):
         return None

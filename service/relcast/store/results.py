@@ -16,6 +16,7 @@ from relcast.store.jobs import RESULT_PATHS
 from relcast.store.tables import ProjectRow, ReleaseRow, ResultRow
 
 Schema = TypeVar("Schema", bound=BaseModel)
+STALE = "The release's data has changed since this was fitted; fit it again before you rely on it."
 
 
 def opened(schema: type[Schema], text: str) -> Schema:
@@ -55,6 +56,10 @@ class Staleness:
         return self._known[release.id, phase]
 
 
+def stale_warning(session: Session, row: ResultRow) -> list[str]:
+    return [STALE] * Staleness(session).of(row)
+
+
 def headers(session: Session, rows: Sequence[ResultRow]) -> list[ResultHeader]:
     staleness = Staleness(session)
     return [
@@ -73,7 +78,9 @@ def headers(session: Session, rows: Sequence[ResultRow]) -> list[ResultHeader]:
 
 
 def _whole(session: Session, row: ResultRow, schema: type[Schema], **more: Any) -> Schema:
-    return schema.model_validate(from_json(row.output) | dict(headers(session, [row])[0]) | more, context=STORED)
+    fields = from_json(row.output) | dict(headers(session, [row])[0]) | more
+    fields["warnings"][:0] = [STALE] * fields["stale"]
+    return schema.model_validate(fields, context=STORED)
 
 
 def stored_fit(session: Session, row: ResultRow) -> StoredFit:

@@ -74,8 +74,10 @@ def read_measures(id: Id, query: Annotated[MeasuresQuery, Query()], context: Rea
     are reached.
     """
     with context.reading() as session:
-        model, _ = submissions.model_of_fit(jobs.find(session, ResultRow, id, context.caller, "fit"), query)
-    return context.service.pool.run(stored_measures, model, query)
+        row = jobs.find(session, ResultRow, id, context.caller, "fit")
+        model, stale = submissions.model_of_fit(row, query)[0], results.stale_warning(session, row)
+    measures = context.service.pool.run(stored_measures, model, query)
+    return measures.model_copy(update={"warnings": stale + measures.warnings})
 
 
 @routes.post("/v1/fits/{id}/warranty")
@@ -88,7 +90,9 @@ def ask_warranty(
     with context.reading() as session:
         row = jobs.find(session, ResultRow, id, context.caller, "fit")
         model, _ = submissions.model_of_fit(row, question, needs_total=row.phase == "testing")
-    return context.service.pool.run(stored_warranty, model, question)
+        stale = results.stale_warning(session, row)
+    warranty = context.service.pool.run(stored_warranty, model, question)
+    return warranty.model_copy(update={"warnings": stale + warranty.warnings})
 
 
 @routes.get("/v1/fits/{id}/comparison.csv", **documented_as(CSV))

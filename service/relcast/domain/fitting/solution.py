@@ -105,6 +105,13 @@ def solve(problem: Problem) -> Solution:
         problem, minimum, problem.growth(minimum.position), limits, bool(ridges), tuple(merged), tuple(neighbours)
     )
     marked = _marked(solution)
+    if isinstance(problem.clock, Curve) and problem.clock.has_total and math.isinf(marked.clock.limit):
+        # The clock's ceiling is unbounded, so whatever was scaled by setting that to 1 means nothing.
+        rescaled = replace(
+            problem, fixed={**problem.fixed, problem.clock.amplitude: 2 * problem.fixed.get(problem.clock.amplitude, 1)}
+        )
+        limits = limits or {problem.clock.amplitude: "a clock that never slows down"}
+        solution = replace(solution, limits=limits, neighbours=(*neighbours, rescaled.growth(minimum.position)))
     return solution if marked is solution.growth else replace(solution, growth=marked)
 
 
