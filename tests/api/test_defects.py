@@ -135,6 +135,16 @@ def test_effort_is_added_up_by_the_defects_periods(client):
     assert ok(client.get(f"{release}/data"))["effort"] == [12, 0, 5, 0]
 
 
+def test_a_defect_cannot_be_from_the_future(client):
+    response = client.put(f"{new_project(client)}/defects/A", json={"created_at": "2095-03-03T10:00:00Z"})
+    assert "in the future" in refused(response, 422)
+
+
+def test_a_release_that_the_export_does_not_name_is_questioned(client):
+    answer = ok(upload(client, f"{new_project(client)}/imports", JIRA, release="1.1"))
+    assert any("names 1.10 and 1.9 but not 1.1" in warning for warning in answer["warnings"])
+
+
 def test_an_export_makes_its_releases_and_a_second_import_changes_nothing(client):
     project = new_project(client)
     first = ok(upload(client, f"{project}/imports", JIRA))

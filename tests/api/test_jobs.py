@@ -33,6 +33,8 @@ def test_a_stored_fit_is_the_analysis_of_the_data_it_saw_and_goes_stale(client):
     ok(client.post(f"{release}/data", json=ONE_MORE))
     again = ok(client.get(fit["url"]))
     assert (again["stale"], again["fitted_data"]["counts"]) == (True, PL1["counts"])
+    for answer in (again, ok(client.get(f"{fit['url']}/measures"))):
+        assert "fit it again" in answer["warnings"][0]
     ok(client.put(f"{release}/data", json=PL1))
     assert [(each["id"], each["stale"]) for each in ok(client.get(f"{release}/fits"))["items"]] == [(fit["id"], False)]
     rows = list(csv.DictReader(io.StringIO(client.get(f"{fit['url']}/comparison.csv").content.decode("utf-8-sig"))))
@@ -99,6 +101,20 @@ def test_a_plan_from_a_multi_release_fit_has_dates_an_interval_and_goes_stale(cl
     assert not plan["stale"]
     ok(client.post(f"{last}/data", json=ONE_MORE))
     assert [ok(client.get(each["url"]))["stale"] for each in (chain, plan)] == [True, True]
+
+
+def test_a_fit_goes_stale_when_its_numbers_change_their_meaning(client):
+    project = new_project(client)
+    fit = result(client, f"{new_release(client, project, data=PL1)}/fits", QUICK_FIT)
+    ok(client.patch(project, json={"time_unit": "day"}))
+    assert ok(client.get(fit["url"]))["stale"]
+
+
+def test_a_plan_from_data_without_growth_says_not_to_plan_on_it(client):
+    data = {"kind": "counts", "counts": [9, 8, 9, 7, 8, 8, 7, 7]}
+    fit = result(client, f"{new_release(client, new_project(client), data=data)}/fits", QUICK_FIT)
+    request = {"model": {"fit_id": fit["id"]}, "costs": {"fix_in_field": 100, "per_time": 10}, "bootstrap": 0}
+    assert "do not plan on it" in result(client, "/v1/release-plans", request)["summary"]
 
 
 def test_a_plan_from_a_stored_fit_passes_over_a_curve_with_no_total(client):

@@ -76,7 +76,7 @@ FILES = {
     "rows": (lambda: "IF\n" + "1\n" * 10_000_000, 422, "rows"),
     "one endless row": (lambda: "T,FC\n1,2\n2,1\n" + "1," * 12_000_000, 422, "columns"),
     "times": (lambda: "IF\n" + "1\n" * 200_001, 422, "200,000"),
-    "periods": (lambda: "Key,Created\nA,1950-01-01\nB,2190-01-01\n", 422, "20,000 days"),
+    "periods": (lambda: "Key,Created\nA,1950-01-01\nB,2025-01-01\n", 422, "20,000 days"),
 }
 
 

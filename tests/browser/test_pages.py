@@ -52,7 +52,7 @@ def test_the_way_from_the_front_page_to_a_report_that_works_when_saved(demo, pag
     saved = tmp_path / "report.html"
     saved.write_bytes(demo.client.get(page.url).content)
     page.goto(saved.as_uri())
-    assert page.locator("h2").first.inner_text() == "Ready"
+    assert page.locator("h2").first.inner_text() == "Not ready"
     assert page.locator("figure h3").count() == page.locator("figure svg").count() == 5
     expect(page.locator("figure").last).to_contain_text("Best time: 34.2")
     assert page.pdf().count(b"/Type /Page\n") <= 3

@@ -61,6 +61,20 @@ def test_a_file_as_it_was_saved_reads_like_the_clean_one(content):
         ('Week,Failures\n1,"1,200"\n2,950\n', {}, [1, 2], [1200, 950]),
         ("4\n6\n7\n", {"layout": "cumulative_counts"}, [1, 2, 3], [4, 2, 1]),
         ("10 4\n25 6\n", {"layout": "counts"}, [10, 25], [4, 6]),
+        ("#,Date,Defects found,Status\n1,2025-03-03,4,Done\n2,2025-03-10,2,Done\n", {}, [1, 2], [4, 2]),
+        ("Sprint start,Bugs\n2025-03-03,4\n2025-03-17,2\n", {}, [2, 4], [4, 2]),
+        ("Month,Defects\n202412,4\n202501,2\n", {}, [1, 2], [4, 2]),
+        ("Week,Defects\n202452,4\n202501,2\n", {}, [1, 2], [4, 2]),
+        ("Year,Week,Defects\n2024,52,4\n2025,1,2\n", {}, [1, 2], [4, 2]),
+        ("Month,Defects\nDec-24,4\nJan-25,2\n", {}, [1, 2], [4, 2]),
+        ("Month,Defects\nDec,4\nJan,2\n", {}, [1, 2], [4, 2]),
+        ("Quarter,Failures\n2024Q4,4\n2025Q1,2\n", {}, [3, 6], [4, 2]),
+        ("Week,Defects\n45719,4\n45726,2\n", {}, [1, 2], [4, 2]),
+        ("Month,Defects\n2025-01,4\n2025-02,2\n2095-01,0\n", {}, [1, 2], [4, 2]),
+        ("Week,Critical,Major,Minor,Total\n1,1,2,1,4\n2,0,2,0,2\n", {}, [1, 2], [4, 2]),
+        ("Week,UI,Business,Database,Total\n1,1,2,1,4\n2,0,2,0,2\n", {}, [1, 2], [4, 2]),
+        ("T,FC,,,\n1,4,,,\n2,2,,,\n", {}, [1, 2], [4, 2]),
+        ("Data\n----\n\nT(i)  C(i)  T(i)  C(i)\n1  4  3  7\n2  6  4  9\n", {}, [1, 2, 3, 4], [4, 2, 1, 2]),
         ("Viikko;Viat\n1;4\n2;3\n", {"columns": {"period": "viikko", "count": 2}}, [1, 2], [4, 3]),
     ],
 )
@@ -76,6 +90,7 @@ def test_layouts_of_counts(content, options, ends, counts):
         ('"time","fault","indicator"\n3,0,1\n30.5,0,1\n0,0,1\n6.5,0,0\n', {}, 40),
         ("Seconds\n  1   3   1\n  2  .305D+02  1\n  3  0  1\x1a", {}, 33.5),
         ("Time between failures (hours)\n3\n30,5\n0\n", {}, 33.5),
+        ("IF\n3\n30.5\n0\n-6.5\n", {}, 40),
         ("3,0\n30,5\n0,0\n", {"layout": "gaps"}, 33.5),
         ("[3, 33.5, 33.5]", {"layout": "times"}, 33.5),
     ],
@@ -83,6 +98,10 @@ def test_layouts_of_counts(content, options, ends, counts):
 def test_layouts_of_times(content, options, end):
     data = read(content, **options)[0].data
     assert (data.failure_times, data.observed_until) == ([3, 33.5, 33.5], end)
+
+
+def test_a_column_that_numbers_the_failures_is_no_count():
+    assert read("Failure,Time\n1,3\n2,9\n3,9\n4,20\n5,44\n")[0].data.failure_times == [3, 9, 9, 20, 44]
 
 
 def test_a_thousands_mark_is_settled_by_the_other_column():

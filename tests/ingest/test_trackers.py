@@ -83,6 +83,19 @@ EXPORTS = {
     ),
     "Azure DevOps": "ID,Work Item Type,State,Reason,Created Date\n1,Bug,Closed,As Designed,3/13/2025 1:00:00 PM\n"
     "2,Bug,New,New,3/14/2025 1:00:00 PM\n3,Bug,Closed,Fixed,3/15/2025 1:00:00 PM\n",
+    "GitHub GraphQL": json.dumps(
+        {
+            "data": {
+                "issues": {
+                    "edges": [
+                        {"node": {"number": n, "createdAt": DAY, "labels": {"edges": [{"node": {"name": label}}]}}}
+                        for n, label in enumerate(["bug", "docs", "bug"], 1)
+                    ]
+                }
+            }
+        }
+    ),
+    "a list kept by hand": "Defect #,Date,Description\n7,2025-03-03,x\n8,2025-03-10,y\n",
     "dates alone": "2025-03-03\n2025-03-03\n",
 }
 
@@ -121,6 +134,18 @@ def test_counting_everything_comes_with_a_warning_and_the_rules_can_change():
     assert read(JIRA, rules={"count_all": True, "excluded_resolutions": []})[0].data.failures == 5
     with pytest.raises(InputError, match="count_all"):
         read(JIRA, rules={"defect_types": ["Crash"]})
+
+
+def test_one_page_of_a_longer_search_comes_with_a_warning():
+    assert not read(EXPORTS["Jira search"])[1].warnings
+    assert "250" in read(EXPORTS["Jira search"].replace('"total": 4', '"total": 250'))[1].warnings[0]
+
+
+def test_a_defect_from_the_future_is_refused():
+    export = "Key,Type,Created\nA-1,Bug,25/03/03 09:30\nA-2,Bug,25/03/31 09:30\n"
+    assert read(export, date_order="ymd")[0].started_at == datetime(2025, 3, 3, tzinfo=UTC)
+    with pytest.raises(InputError, match=r"Row 3 .* in the future"):
+        read("Key,Type,Created\nA-1,Bug,2025-03-03\nA-2,Bug,2095-03-04\n")
 
 
 def test_an_export_without_a_creation_date_is_refused():

@@ -79,7 +79,7 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
         reasons.append("The failure rate is low enough, but has not clearly fallen.")
     doubts = long_silence(to_failures(whole), calendar) if verdict == "ready" else []
     if fallen:
-        doubts.append(f"{fallen}, so the targets are judged as they would stand at the average pace.")
+        doubts.append(f"{fallen}, so failures are judged per unit of effort, as at the average pace.")
     reasons += doubts
     if targets.severities:
         reasons.append(f"Only {words.listed(list(dict.fromkeys(targets.severities)))} failures are counted.")

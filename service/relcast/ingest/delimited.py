@@ -76,11 +76,15 @@ def _spaced(number: int, line: str) -> list[Cell]:
 
 
 def _detect(sample: str, options: ReadOptions) -> str:
-    scores = {}
+    scores: dict[str, tuple[int, float, int]] = {}
     for preference, name in enumerate(SEPARATORS):
         try:
             rows = [row.cells for row in islice(_rows(sample, name), SAMPLE_ROWS) if any(row.cells)]
-        except (csv.Error, InputError):
+        except csv.Error:
+            continue
+        except InputError:
+            # Too many columns. It is the last choice, and then the refusal says so.
+            scores[name] = (0, 0.0, -preference)
             continue
         if (score := _score(rows, name)) and not (name == "comma" and _is_one_column_of_decimals(rows, options)):
             scores[name] = (*score, -preference)
