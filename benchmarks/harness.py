@@ -69,7 +69,12 @@ class Running:
 
     def megabytes(self) -> float:
         """Of all its processes, with shared pages counted once."""
-        return float(sum(each.memory_full_info().pss for each in self.family)) / MEGABYTE
+        total = 0.0
+        for process in self.family:
+            # The process that reads a large file ends with it.
+            with contextlib.suppress(psutil.NoSuchProcess):
+                total += process.memory_full_info().pss
+        return total / MEGABYTE
 
 
 @contextlib.contextmanager
