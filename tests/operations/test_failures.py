@@ -1,13 +1,16 @@
 """Real processes, really killed. No acknowledged write is lost, and each job has exactly one result."""
 
 import contextlib
+import os
 import signal
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import httpx2
 import psutil
+import pytest
 
 from tests.support.calls import (
     PAPER_PLAN,
@@ -220,3 +223,10 @@ def test_finished_jobs_expire_and_their_results_stay(database, start):
     eventually(lambda: client.get(f"/v1/jobs/{fit['id']}").status_code == 404)
     eventually(lambda: not sql(database, f"SELECT 1 FROM {'' if 'sqlite' in database else 'dbos.'}workflow_status"))
     assert ok(client.get(fit["url"])) == fit
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux lets a signal be aimed at a thread by its id")
+def test_a_worker_stops_whichever_of_its_threads_gets_the_signal(sqlite, start):
+    process = start(sqlite, "worker").process
+    os.kill(max(thread.id for thread in psutil.Process(process.pid).threads()), signal.SIGTERM)
+    assert process.wait(30) == 0

@@ -2,7 +2,7 @@
 
 import json
 import signal
-import threading
+import time
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -50,7 +50,7 @@ def serve(
 
 def worker() -> None:
     """Run jobs, and no API. Start as many as you like on one database."""
-    settings, stopping = settings_with(), threading.Event()
+    settings = settings_with()
     from relcast.jobs.pool import warm_up
 
     warm_up()
@@ -58,12 +58,15 @@ def worker() -> None:
     from relcast.jobs.worker import Worker
 
     database = migrated(settings)
+    received: list[int] = []
     for each in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(each, lambda *_: stopping.set())
+        signal.signal(each, lambda number, _: received.append(number))
     running = Worker(settings, database, Queue(database))
     running.start()
     print("relcast is working.", flush=True)
-    stopping.wait()
+    # A signal that lands on another thread is handled only when this one next wakes, so it cannot wait for good.
+    while not received:
+        time.sleep(0.2)
     running.stop()
 
 
