@@ -75,7 +75,7 @@ def print_gate_record(trials: list[Trial]) -> None:
         outlook = outlook_of(trial.past)
         (means,) = outlook.expected(np.array([trial.until / trial.past.end]))
         for limit in GATE_LIMITS:
-            chance = chance_of_meeting(outlook, [CountCeiling(means, limit, outlook.posterior.dispersion)])
+            chance = chance_of_meeting(outlook, [CountCeiling(means, limit, outlook.posterior.history.dispersion)])
             outcomes.append((chance, trial.actual <= limit))
     for low, high in GATE_BANDS:
         if band := [(chance, met) for chance, met in outcomes if low < chance <= high]:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from relcast.analysis import fits, setup
-from relcast.analysis.failures import only_severities
+from relcast.analysis.doubts import obstacle
+from relcast.analysis.failures import only_severities, without_severity
 from relcast.analysis.forecast import check_forecast, forecast
 from relcast.analysis.measures import measures
 from relcast.analysis.progress import Progress, unreported
@@ -40,7 +41,7 @@ def prepared(request: AnalysisRequest) -> tuple[AnalysisRequest, Estimator]:
 
 
 def analyse(request: AnalysisRequest, progress: Progress = unreported) -> Analysis:
-    unlabelled = _without_severity(request)
+    unlabelled = _left_out(request)
     request, estimator = prepared(request)
     data = estimator.data
     outlook = forecast(request, request.forecast) if "forecast" in request.include else None
@@ -58,9 +59,10 @@ def analyse(request: AnalysisRequest, progress: Progress = unreported) -> Analys
             fitted.append((fit, _described(fit, estimator, request, outlook)))
     fitted.sort(key=lambda pair: pair[0].rank)
     ranked, trend = [response for _, response in fitted] + failed, _trend(data)
+    no_total = obstacle(data)
     return Analysis(
-        summary=summary(data, trend, ranked, outlook),
-        warnings=warnings(request, data, ranked, outlook) + unlabelled,
+        summary=summary(trend, ranked, outlook, no_total),
+        warnings=warnings(request, data, ranked, outlook, no_total) + unlabelled,
         data=_data_summary(request),
         forecast=outlook,
         trend=trend,
@@ -72,10 +74,10 @@ def analyse(request: AnalysisRequest, progress: Progress = unreported) -> Analys
     )
 
 
-def _without_severity(request: AnalysisRequest) -> list[str]:
+def _left_out(request: AnalysisRequest) -> list[str]:
     if not request.severities or not request.data.severities:
         return []
-    missing = request.data.failures - only_severities(request.data, list(request.data.severities)).failures
+    missing = without_severity(request.data)
     return [f"Failures with no severity were left out: {missing:,} of {request.data.failures:,}."] if missing else []
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from relcast.analysis import words
 from relcast.domain.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
+from relcast.domain.forecast.effort import recorded_effort
 from relcast.domain.forecast.history import history_of
 from relcast.domain.trend import laplace
 
@@ -59,8 +60,8 @@ def long_silence(data: Failures, calendar: Calendar) -> list[str]:
 
 def wound_down(data: Failures) -> str | None:
     """How far the recorded effort has fallen, if that alone could explain fewer failures."""
-    if not isinstance(data, FailureCounts) or data.effort is None or not data.effort.any():
+    if not isinstance(data, FailureCounts) or (effort := recorded_effort(data)) is None:
         return None
-    spent = np.append(0, np.cumsum(data.effort))
+    spent = np.append(0, effort)
     pace = 4 * (1 - float(np.interp(0.75 * data.end, data.edges, spent) / spent[-1]))
     return f"Testing effort has lately been only {pace:.0%} of its average" if pace < WOUND_DOWN else None

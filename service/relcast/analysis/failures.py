@@ -35,6 +35,11 @@ def only_severities(data: FailureData, severities: Sequence[Severity] | None) ->
     return narrowed
 
 
+def without_severity(data: FailureData) -> int:
+    """How many failures have none."""
+    return data.failures - (only_severities(data, list(data.severities)).failures if data.severities else 0)
+
+
 def _narrowed(series: FailureData | LayerCounts | LayerTimes, severities: Sequence[Severity]) -> Any:
     kept = {name: values for name, values in (series.severities or {}).items() if name in severities}
     if isinstance(series, CountsData | LayerCounts):

@@ -12,7 +12,7 @@ from relcast.analysis.track_record import track_record
 from relcast.domain.calendar import Calendar
 from relcast.domain.data import Array, FailureCounts, Failures
 from relcast.domain.forecast.constants import CHOSEN
-from relcast.domain.forecast.effort import effort_to_come, typical_period
+from relcast.domain.forecast.effort import effort_to_come, recorded_effort, typical_period
 from relcast.domain.forecast.outlook import Outlook, central, outlook_of
 from relcast.domain.forecast.settling import SEARCHED, SIGHT, settling_times
 from relcast.errors import InputError
@@ -124,13 +124,6 @@ def check_forecast(data: Failures, request: ForecastRequest) -> None:
             "send counts with data.effort for each period, or leave the plan out.",
             "forecast.planned_effort",
         )
-
-
-def recorded_effort(data: Failures) -> Array | None:
-    """Cumulative effort at each period's end, if any was spent."""
-    if isinstance(data, FailureCounts) and data.effort is not None and data.effort.any():
-        return np.cumsum(data.effort)
-    return None
 
 
 def _default_horizon(data: Failures, plan: list[float] | None) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from relcast.analysis.doubts import unsupported
-from relcast.analysis.setup import follows_plan, planned
+from relcast.analysis.setup import PLAN_IGNORED, follows_plan, planned
 from relcast.domain import measures as questions
 from relcast.domain.calendar import Calendar
 from relcast.domain.curves import sde_logistic
@@ -32,7 +32,7 @@ def measures(fit: Fit, request: MeasuresRequest, calendar: Calendar, level: floa
     model = fit.model.retimed(planned(fit, request.planned_effort))
     warnings = unsupported(fit.data)
     if request.planned_effort and not follows_plan(fit):
-        warnings.append("planned_effort has no effect here, since this model does not run on recorded effort.")
+        warnings.append(PLAN_IGNORED)
     if math.isfinite(model.clock.limit):
         warnings.append("This clock comes to a stop, so failures also become rare because effort or use runs out.")
     if fit.at_boundary:

@@ -94,7 +94,7 @@ def warnings(
             "This clock comes to a stop, so reliability also rises because effort runs out, with faults still there."
         )
     if request.planned_effort and not (plan.fitted and setup.follows_plan(plan.fitted[1])):
-        found.append("planned_effort has no effect here, since this model does not run on recorded effort.")
+        found.append(setup.PLAN_IGNORED)
     if plan.in_field:
         found.append(
             "The fit is to field data, so its times count from the release, and it describes use rather than testing."

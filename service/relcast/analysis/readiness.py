@@ -6,12 +6,13 @@ import numpy as np
 
 from relcast.analysis import words
 from relcast.analysis.doubts import FEW_FAILURES, FEW_PERIODS, long_silence, wound_down
-from relcast.analysis.failures import only_severities, to_failures
-from relcast.analysis.forecast import dated, recorded_effort, settling_time
-from relcast.analysis.setup import estimator_for
+from relcast.analysis.failures import only_severities, to_failures, without_severity
+from relcast.analysis.forecast import dated, settling_time
+from relcast.analysis.setup import layers_of
 from relcast.analysis.targets import LEVEL, Check, checks_of, result_of
 from relcast.domain.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
+from relcast.domain.forecast.effort import recorded_effort
 from relcast.domain.forecast.gate import chance_of_meeting, fall_needed
 from relcast.domain.forecast.outlook import Outlook, outlook_of
 from relcast.schemas.data import FailureData
@@ -50,13 +51,14 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
     if observation is None or observation.data.end == 0:
         return _nothing_to_judge(NO_DATA, observation, targets)
     whole, calendar = observation.data, observation.calendar
-    unlabelled = _without_severity(whole) if targets.severities else 0
+    unlabelled = without_severity(whole) if targets.severities else 0
     # A team that marks only the severities in question says thereby that the other failures are of none of them.
     marks_only_those = bool(whole.severities) and set(whole.severities or ()) <= set(targets.severities or ())
     if 2 * unlabelled > whole.failures and not marks_only_those:
         return _nothing_to_judge(NO_SEVERITIES, observation, targets)
 
-    data = to_failures(only_severities(whole, targets.severities) if whole.failures else whole)
+    counted = only_severities(whole, targets.severities) if whole.failures else whole
+    data = to_failures(counted)
     fallen = wound_down(data)
     outlook = outlook_of(data, recorded_effort(data) if fallen else None)
     checks = checks_of(outlook, data, targets, calendar)
@@ -65,7 +67,7 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
     probability = chance_of_meeting(outlook, conditions)
     shortest_test = _shortest_test(data, checks, calendar)
     verdict = _verdict(probability, targets.confidence, data, shortest_test)
-    if verdict == "ready" and (layer := _left_off_too_soon(whole, targets, calendar)):
+    if verdict == "ready" and (layer := _left_off_too_soon(counted, targets, calendar)):
         return _nothing_to_judge(LEFT_OFF.format(layer), observation, targets)
     fall = fall_needed(outlook, conditions, targets.confidence) if probability < targets.confidence else 1.0
     ready_at = _ready_at(outlook, data, fall, shortest_test, calendar)
@@ -101,11 +103,11 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
     )
 
 
-def _left_off_too_soon(whole: FailureData, targets: Targets, calendar: Calendar) -> str | None:
+def _left_off_too_soon(data: FailureData, targets: Targets, calendar: Calendar) -> str | None:
     """A layer that is no longer tested adds no failures to the data, but its faults ship all the same."""
-    for layer in estimator_for(only_severities(whole, targets.severities) if whole.failures else whole, "mle").layers:
+    for layer in layers_of(data):
         if (
-            layer.window.end < whole.end
+            layer.window.end < data.end
             and (own := layer.failures.until(layer.window.end).since(layer.window.start)).failures
             and own.end
         ):
@@ -129,10 +131,6 @@ def _nothing_to_judge(reason: str, observation: Observation | None, targets: Tar
         observed_until=observation.data.end if observation else 0,
         observed_until_date=observation.calendar.date(observation.data.end) if observation else None,
     )
-
-
-def _without_severity(data: FailureData) -> int:
-    return data.failures - (only_severities(data, list(data.severities)).failures if data.severities else 0)
 
 
 def _shortest_test(data: Failures, checks: list[Check], calendar: Calendar) -> float:

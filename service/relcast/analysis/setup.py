@@ -9,20 +9,21 @@ import numpy as np
 
 from relcast.analysis.failures import to_failures
 from relcast.domain.clocks import AUTO_EFFORT, EFFORT_CLOCKS, OBSERVED_EFFORT, USAGE_CLOCKS
-from relcast.domain.clocks.readings import Clock, SplicedClock, Window, recorded
+from relcast.domain.clocks.readings import Clock, SplicedClock, Window
 from relcast.domain.curves import CURVES, GENERAL_CURVES
 from relcast.domain.curves.three_tier import THREE_TIER
 from relcast.domain.data import FailureCounts, FailureTimes
 from relcast.domain.estimation import Estimator
 from relcast.domain.fit import Fit, LayerData, Specification
 from relcast.domain.fitting.objectives import Method
-from relcast.domain.forecast.effort import typical_period
+from relcast.domain.forecast.effort import planned_clock
 from relcast.errors import InputError
 from relcast.schemas.choice import NUMBERED, ModelChoice
 from relcast.schemas.data import CountsData, FailureData, Layer
 from relcast.schemas.observation import Observation
 
 UNLABELLED = "(no layer)"
+PLAN_IGNORED = "planned_effort has no effect here, since this model does not run on recorded effort."
 CURVES_ON_EFFORT = ("goel_okumoto", "delayed_s", "inflection_s", "imperfect_debugging")
 CURVES_ON_USAGE = ("goel_okumoto", "imperfect_debugging")
 USAGE_CLOCKS_OF = {"project": ("project_usage",), "product": ("power_usage", "bass_usage"), None: USAGE_CLOCKS}
@@ -73,10 +74,10 @@ def estimator_for(data: FailureData, method: Method, weights: list[float] | None
             f"weights has {len(weights)} values for {len(failures.points)} {each}s; give one for each {each}.",
             "weights",
         )
-    return Estimator(failures, method, None if weights is None else np.array(weights), _layers(data))
+    return Estimator(failures, method, None if weights is None else np.array(weights), layers_of(data))
 
 
-def _layers(data: FailureData) -> list[LayerData]:
+def layers_of(data: FailureData) -> list[LayerData]:
     """The labelled layers, and one more for any failures that have no label."""
     if not data.layers:
         return []
@@ -106,5 +107,5 @@ def planned(fit: Fit, effort: Sequence[float] | None) -> Callable[[Clock], Clock
     if not effort or not follows_plan(fit):
         return lambda clock: clock
     assert isinstance(fit.data, FailureCounts)
-    ends = np.full(len(effort), typical_period(fit.data)).cumsum()
-    return lambda clock: SplicedClock(clock, fit.data.end, recorded(ends, np.array(effort), last_continues=True))
+    future = planned_clock(fit.data, effort)
+    return lambda clock: SplicedClock(clock, fit.data.end, future)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from relcast.analysis import words
 from relcast.analysis.catalogue import title
-from relcast.analysis.doubts import long_silence, obstacle, wound_down
+from relcast.analysis.doubts import long_silence, wound_down
 from relcast.analysis.setup import UNLABELLED
 from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.fitting.support import stalled_periods
@@ -18,11 +18,11 @@ OVERDISPERSED = 2
 QUIET_END = 0.05
 
 
-def summary(data: Failures, trend: Trend, fits: Sequence[Fit], forecast: Forecast | None) -> str:
+def summary(trend: Trend, fits: Sequence[Fit], forecast: Forecast | None, obstacle: str | None) -> str:
     usable = [fit for fit in fits if fit.status != "failed"]
     sentences = [forecast.summary] if forecast else []
-    if reason := obstacle(data):
-        sentences.append(reason)
+    if obstacle:
+        sentences.append(obstacle)
     elif usable:
         sentences.append(f"{_growth(trend)}, and {_what_is_left(usable[0])}.")
         sentences += _disagreement(usable[0], forecast)
@@ -75,7 +75,9 @@ def _busiest_layer(fits: Sequence[Fit]) -> list[str]:
     return [f"The layer with most failures to come is {name}."] if name else []
 
 
-def warnings(request: AnalysisRequest, data: Failures, fits: Sequence[Fit], forecast: Forecast | None) -> list[str]:
+def warnings(
+    request: AnalysisRequest, data: Failures, fits: Sequence[Fit], forecast: Forecast | None, obstacle: str | None
+) -> list[str]:
     usable = [fit for fit in fits if fit.status != "failed"]
     found = list(forecast.warnings) if forecast else []
     if isinstance(data, FailureCounts) and (stalled := stalled_periods(data)):
@@ -95,7 +97,7 @@ def warnings(request: AnalysisRequest, data: Failures, fits: Sequence[Fit], fore
         found.append("software_type is not set, so the usage curves of both project and product software were tried.")
     if usable and (failures := len(fits) - len(usable)):
         found.append(f"{words.counted(failures, 'model')} could not be fitted; each says why.")
-    if usable and obstacle(data):
+    if usable and obstacle:
         found.append("Any number of faults left in the fits rests on the curve's shape alone; do not plan on it.")
     elif usable:
         found += _doubts(request, usable)

@@ -72,7 +72,7 @@ def _count_target(outlook: Outlook, data: Failures, limit: int, within: float, c
     return Check(
         name="max_failures",
         limit=limit,
-        condition=CountCeiling(outlook.expected(ages)[0], limit, outlook.posterior.dispersion),
+        condition=CountCeiling(outlook.expected(ages)[0], limit, outlook.posterior.history.dispersion),
         value=Estimate(estimate=estimate, lower=lower, upper=upper),
         demand=f"{allowed} in the next {words.duration(within, calendar)}",
         # The target is missed at one failure more than its limit. The forecast is measured up to twice the data.

@@ -82,7 +82,7 @@ def _is_stated(values: Values, role: str) -> bool:
 
 def _is_cumulative(values: Values, role: str, counts: list[float]) -> bool:
     """Refuses to decide where the counts and the name disagree."""
-    label = values.table.label(values.roles.get(role, values.columns.parts.get(role, 0)))
+    label = values.table.label(values.columns.of(role))
     if _is_stated(values, role) or values.table.options.layout or plain(label).startswith("cum"):
         return values.table.options.layout == "cumulative_counts" or (
             role != "count" and plain(label).startswith("cum")
@@ -109,7 +109,7 @@ def _differences(values: Values, rows: list[Row], totals: list[float], role: str
             if "count" in role or role in values.columns.parts
             else f"name it as {role.removeprefix('cumulative_')} in columns"
         )
-        column = values.roles.get(role, values.columns.parts.get(role, 0))
+        column = values.columns.of(role)
         raise values.table.refuse(
             falling[0], column, f", less than the row before, yet it is cumulative; correct it, or {cure}."
         )

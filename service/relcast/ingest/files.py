@@ -102,7 +102,7 @@ def _of_table(table: Table) -> Contents:
     )
     if dated or len(of_issues.keys() & _TRACKER_ROLES) > 1:
         return _of_issues(table, of_issues)
-    used = [column for column in range(len(table.names)) if table.filled(column)]
+    used = table.used_columns()
     if len(used) == 1 and holds_dates(table, used[0]):
         return _of_issues(table, {"created": used})
     if len(used) <= 2 and any(holds_numbers(table, column) for column in used):

@@ -32,6 +32,11 @@ class Row(NamedTuple):
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
 
+    @property
+    def width(self) -> int:
+        """How many cells hold something."""
+        return sum(cell not in ("", None) for cell in self.cells)
+
 
 @dataclass
 class Grid:

@@ -74,7 +74,7 @@ def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list
     above = top[:numeric_from]
     if (
         above != top
-        and all(_width(row) < 3 for row in above)
+        and all(row.width < 3 for row in above)
         and any(_is_unit_line(row, top[numeric_from]) for row in above)
     ):
         return [], numeric_from
@@ -86,24 +86,22 @@ def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list
 
     # A title may stand over the names, but no row of numbers does, unless it is a year or a date on its own.
     last = next((at for at, row in enumerate(top) if _is_numeric(row) and len(_line(row).split()) > 1), len(top))
-    width = _width(rows[len(rows) // 2])
+    width = rows[len(rows) // 2].width
     widest = max(len(row.cells) for row in rows[last:] or rows) if grid.separator == "spaces" else math.inf
 
     def could_be_names(row: Row) -> bool:
         """Not a title, a line of `Name, value` pairs, or a sentence whose words were taken for cells."""
         return (
-            (_width(row) > 1 or width < 2)
+            (row.width > 1 or width < 2)
             and not any(map(_is_value, row.cells[: max(2, min(width, 8))]))
             and len(row.cells) <= widest
         )
 
-    scores = [(known(row), _width(row)) if could_be_names(row) else (0, 0) for row in top[:last]]
+    scores = [(known(row), row.width) if could_be_names(row) else (0, 0) for row in top[:last]]
     best = max(range(len(scores)), key=scores.__getitem__, default=None)
     if best is None or not scores[best][0]:
         texts = [
-            at
-            for at, row in enumerate(top[:numeric_from])
-            if _width(row) >= width and not any(map(_is_value, row.cells))
+            at for at, row in enumerate(top[:numeric_from]) if row.width >= width and not any(map(_is_value, row.cells))
         ]
         if not texts:
             return [], numeric_from if numeric_from < len(top) else 0
@@ -128,14 +126,8 @@ def _is_value(cell: Cell) -> bool:
     return numbers.is_number(cell) or dates.is_date(cell)
 
 
-def _width(row: Row) -> int:
-    return sum(cell not in ("", None) for cell in row.cells)
-
-
 def _is_unit_line(row: Row, following: Row) -> bool:
-    return (
-        _width(row) == 1 and len(plain(_line(row)).split()) == 1 and bool(unit_in(_line(row))) and _width(following) > 2
-    )
+    return row.width == 1 and len(plain(_line(row)).split()) == 1 and bool(unit_in(_line(row))) and following.width > 2
 
 
 def _is_data(row: Row, names: list[str], grid: Grid) -> bool:

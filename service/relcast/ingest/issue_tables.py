@@ -66,7 +66,7 @@ def read_issues(table: Table, columns: dict[str, list[int]]) -> list[tuple[int, 
         if _is_pull_request(row, columns):
             table.grid.skip(row.number, "a pull request")
         elif (created := _date(table, row, columns["created"][0])) is None:
-            is_note = sum(cell not in ("", None) for cell in row.cells) == 1 < len(table.names)
+            is_note = row.width == 1 < len(table.names)
             if name_of(row.at(columns["created"][0])) and not is_note:
                 raise table.refuse(
                     row, columns["created"][0], ", where a date is needed; write it as 2026-01-31 14:30."

@@ -37,6 +37,9 @@ class Table:
     def filled(self, column: int) -> list[Cell]:
         return [cell for row in self.rows if (cell := row.at(column)) not in ("", None)]
 
+    def used_columns(self) -> list[int]:
+        return [column for column in range(len(self.names)) if self.filled(column)]
+
     def refuse(self, row: Row, column: int, complaint: str, field: str = "file") -> InputError:
         value = text_of(row.at(column))
         return InputError(

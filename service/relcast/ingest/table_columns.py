@@ -44,6 +44,10 @@ class Columns:
     def __contains__(self, role: str) -> bool:
         return role in self.roles
 
+    def of(self, name: str) -> int:
+        """The column of a role, or of a part."""
+        return self.roles.get(name, self.parts.get(name, 0))
+
     @property
     def has_counts(self) -> bool:
         return bool(self.parts) or "count" in self or "cumulative_count" in self
@@ -79,7 +83,7 @@ def columns_of(table: Table) -> Columns:
 
 def _casre(table: Table) -> Columns | None:
     """A unit on a line of its own, then unnamed columns."""
-    used = [column for column in range(len(table.names)) if table.filled(column)]
+    used = table.used_columns()
     unit = next(filter(None, (unit_in(line) for line in table.heading if len(line.split()) == 1)), None)
     if any(table.names) or not unit or len(used) < 3:
         return None
@@ -248,7 +252,7 @@ def _apply_layout(table: Table, columns: Columns, wanted: str) -> None:
 
 
 def _only_values(table: Table, columns: Columns, wanted: str) -> int:
-    used = [column for column in range(len(table.names)) if table.filled(column)]
+    used = table.used_columns()
     numeric = [column for column in used if holds_numbers(table, column)]
     free = [column for column in numeric if column not in columns.roles.values()]
     if len(numeric) == 1 and len(used) == 2 and not any(table.names) and holds_dates(table, used[0]):

@@ -55,7 +55,7 @@ class Values:
         for at, row in enumerate(rows):
             has_digits = any(character.isdigit() for column in keys for character in name_of(row.at(column)))
             has_numbers = any(numbers.is_number(row.at(column)) for column in self.roles.values())
-            is_lone_text = sum(cell not in ("", None) for cell in row.cells) == 1 and not has_numbers
+            is_lone_text = row.width == 1 and not has_numbers
             # A damaged first or last value must be refused, not taken for a note.
             looks_damaged = any(numbers.looks_damaged(row.at(column)) for column in values)
             is_outside = not numeric[0] <= at <= numeric[-1]
@@ -77,7 +77,7 @@ class Values:
         return any(math.isclose(value(row, column), sum(value(each, column) for each in above)) for column in columns)
 
     def amount(self, row: Row, role: str) -> float:
-        column = self.roles.get(role, self.columns.parts.get(role, 0))
+        column = self.columns.of(role)
         return self.table.amount(
             row, column, self._decimals[column], whole=role in _WHOLE_ROLES or role in self.columns.parts
         )

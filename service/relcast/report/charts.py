@@ -10,7 +10,8 @@ from relcast.analysis import words
 from relcast.analysis.analyse import prepared
 from relcast.analysis.catalogue import title
 from relcast.analysis.fits import thinned
-from relcast.analysis.stored import choice_of, refit
+from relcast.analysis.setup import specification
+from relcast.analysis.stored import choice_of
 from relcast.domain.calendar import Calendar
 from relcast.domain.data import Array, FailureCounts, Failures
 from relcast.domain.fit import Fit
@@ -18,7 +19,7 @@ from relcast.domain.growth import intensity
 from relcast.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, canvas
 from relcast.schemas import fit as responses
 from relcast.schemas.analysis import Analysis, AnalysisRequest
-from relcast.schemas.jobs import StoredModel, StoredReleasePlan
+from relcast.schemas.jobs import StoredReleasePlan
 from relcast.schemas.readiness import Targets
 from relcast.schemas.report import ChartName
 
@@ -38,7 +39,7 @@ class Charts:
     def __init__(
         self, request: AnalysisRequest, analysis: Analysis, targets: Targets | None, plan: StoredReleasePlan | None
     ) -> None:
-        self._request, self._analysis, self._targets, self._stored_plan = request, analysis, targets, plan
+        self._analysis, self._targets, self._stored_plan = analysis, targets, plan
         self._calendar: Calendar = request.calendar
         self._estimator = prepared(request)[1]
         self._data = self._estimator.data
@@ -52,7 +53,7 @@ class Charts:
 
     def _first(self, suits: Callable[[responses.Fit], object]) -> Fit | None:
         shown = next((fit for fit in self._analysis.fits if fit.status != "failed" and suits(fit)), None)
-        return refit(StoredModel.model_construct(request=self._request, choice=choice_of(shown)))[2] if shown else None
+        return self._estimator.fit(specification(choice_of(shown))) if shown else None
 
     def _cumulative(self) -> Chart:
         data, forecast = self._data, self._analysis.forecast

@@ -7,7 +7,18 @@ from pydantic import Field, model_validator
 
 from relcast.domain.fitting.objectives import Method
 from relcast.domain.trend import Verdict
-from relcast.schemas.base import Figure, Level, NonNegative, Phase, Positive, Request, Response, Severity, limited
+from relcast.schemas.base import (
+    Figure,
+    Level,
+    NonNegative,
+    Phase,
+    Positive,
+    Request,
+    Response,
+    Severities,
+    Severity,
+    limited,
+)
 from relcast.schemas.choice import ModelChoice
 from relcast.schemas.fit import Fit
 from relcast.schemas.forecast import Forecast, ForecastRequest
@@ -17,7 +28,6 @@ from relcast.schemas.source import Source
 from relcast.schemas.warranty import Warranty, WarrantyRequest
 
 Part = Literal["intervals", "forecast", "validation"]
-Severities = Annotated[list[Severity], Field(min_length=1, max_length=4)]
 
 
 class AnalysisOptions(Request):

@@ -73,6 +73,7 @@ Moment = Annotated[datetime, AfterValidator(_with_zone)]
 
 Item = TypeVar("Item")
 Severity = Literal["catastrophic", "critical", "marginal", "negligible"]
+Severities = Annotated[list[Severity], Field(min_length=1, max_length=4)]
 Phase = Literal["testing", "operation"]
 SoftwareType = Literal["project", "product"]
 

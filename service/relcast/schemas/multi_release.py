@@ -8,8 +8,7 @@ from relcast.domain.curves import CURVES
 from relcast.domain.curves.sde_logistic import SDE_LOGISTIC
 from relcast.domain.fitting.objectives import Method
 from relcast.domain.releases import CarryOver
-from relcast.schemas.analysis import Severities
-from relcast.schemas.base import Figure, Label, Level, Request, Response
+from relcast.schemas.base import Figure, Label, Level, Request, Response, Severities
 from relcast.schemas.choice import ClockName, CurveName
 from relcast.schemas.fit import Fit
 from relcast.schemas.observation import Observation

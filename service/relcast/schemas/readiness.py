@@ -1,11 +1,11 @@
 """A release's targets, and the verdict on them."""
 
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from relcast.schemas.base import Estimate, Figure, Positive, Request, Response, Severity, Share
+from relcast.schemas.base import Estimate, Figure, Positive, Request, Response, Severities, Share
 from relcast.schemas.data import Count
 from relcast.schemas.forecast import TimeEstimate
 
@@ -21,7 +21,7 @@ class Targets(Request):
     mission_time: Positive | None = Field(None, description="The length of the mission for `min_reliability`.")
     max_failures: Count | None = Field(None, description="The most failures in the coming `within`.")
     within: Positive | None = Field(None, description="The length of the coming period for `max_failures`.")
-    severities: Annotated[list[Severity], Field(min_length=1, max_length=4)] | None = Field(
+    severities: Severities | None = Field(
         None, description="Count only failures of these severities. Leave out to count all."
     )
     confidence: float = Field(

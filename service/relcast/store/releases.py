@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from relcast.errors import ConflictError, InputError, NotFoundError
 from relcast.schemas.projects import MOST_RELEASES, NewRelease, Release, ReleaseChange
+from relcast.schemas.readiness import Targets
 from relcast.store import projects
 from relcast.store.tables import DataRow, DefectRow, ProjectRow, ReleaseRow
 
@@ -99,6 +100,10 @@ def defect_counts(session: Session, releases: Sequence[ReleaseRow]) -> dict[int 
 
 def with_direct_data(session: Session, project_id: int) -> set[int]:
     return set(session.scalars(select(DataRow.release_id).join(ReleaseRow).where(ReleaseRow.project_id == project_id)))
+
+
+def targets_of(release: ReleaseRow) -> Targets | None:
+    return None if release.targets is None else Targets.model_validate(release.targets)
 
 
 def shown(session: Session, releases: Sequence[ReleaseRow]) -> list[Release]:

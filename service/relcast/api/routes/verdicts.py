@@ -13,7 +13,7 @@ from relcast.report.release import chart_alone, release_report
 from relcast.schemas.base import Phase
 from relcast.schemas.readiness import Readiness
 from relcast.schemas.report import ChartName, ReportInput
-from relcast.store import releases, reports
+from relcast.store import release_data, releases, reports
 
 routes = router("Verdicts and reports")
 
@@ -30,8 +30,10 @@ def read_readiness(key: Key, name: Name, context: Reader, phase: InPhase = "test
     """Holds the data against the release's targets: `ready`, `not_ready` or `insufficient_data`, with the probability,
     the reasons and the expected date.
     """
-    current = _current(context, key, name, phase)
-    return context.service.pool.run(assess_readiness, current.observation, current.targets)
+    with context.reading() as session:
+        release = releases.find(session, key, name)
+        snapshot, targets = release_data.snapshot(session, release, phase), releases.targets_of(release)
+    return context.service.pool.run(assess_readiness, snapshot.observation if snapshot else None, targets)
 
 
 @routes.get(f"{RELEASE}/report", **documented_as("text/html"))

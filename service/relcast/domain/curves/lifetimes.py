@@ -31,10 +31,15 @@ GAMMA_UNDERFLOW = 1e-290
 GAMMA_SATURATION = 1 - 1e-6
 
 
+def log_reach(position: Values, steepness: Values) -> Values:
+    """`ln(exp(position (1 + steepness)) - 1)`: how far an inner power or exponential moves over the span."""
+    reach = position * (1 + steepness)
+    return reach + log_found(reach)
+
+
 def _scale(position: Values, span: Values, shape: Values) -> Values:
     """The scale at which `ln(1 + (span / scale)^shape)` is `position * (1 + shape)`."""
-    reach = position * (1 + shape)
-    return span * np.exp(-(reach + log_found(reach)) / shape)
+    return span * np.exp(-log_reach(position, shape) / shape)
 
 
 SCALE = Parameter(

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from scipy import special
 
-from relcast.domain.curves.lifetimes import SOURCE, normal_log_density
+from relcast.domain.curves.lifetimes import SOURCE, log_reach, normal_log_density
 from relcast.domain.family import (
     EXPONENTIAL,
     NEAR_ZERO,
@@ -92,14 +92,8 @@ def _extreme_location(value: Formula, starts: tuple[float, ...]) -> Parameter:
     return Parameter("location", LOCATION_MEANING, Axis(value, NEAR_ZERO, 20, starts, EXPONENTIAL), REAL)
 
 
-def _log_reach(position: Values, steepness: Values) -> Values:
-    """`ln(exp(position (1 + steepness)) - 1)`: how far the inner exponential moves over the span."""
-    reach = position * (1 + steepness)
-    return reach + log_found(reach)
-
-
 def _largest_location(position: Values, span: Values, scale: Values) -> Values:
-    return scale * (_log_reach(position, span / scale) - log_found(span / scale))
+    return scale * (log_reach(position, span / scale) - log_found(span / scale))
 
 
 def _largest_log_share(x: Values, scale: Values, location: Values) -> Values:

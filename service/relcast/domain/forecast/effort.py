@@ -1,10 +1,11 @@
-"""A plan of effort for each coming period, as cumulative effort at any time."""
+"""Effort as a clock: what was recorded, and what is planned for each coming period."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from relcast.domain.data import Array, FailureCounts
+from relcast.domain.clocks.readings import RecordedClock, recorded
+from relcast.domain.data import Array, FailureCounts, Failures
 
 
 def typical_period(data: FailureCounts) -> float:
@@ -12,11 +13,18 @@ def typical_period(data: FailureCounts) -> float:
     return float(np.median(np.diff(data.edges)))
 
 
-def effort_to_come(data: FailureCounts, planned: Sequence[float], times: Array) -> Array:
-    """The effort spent between the data's end and each time; add the recorded total for a cumulative reading.
+def recorded_effort(data: Failures) -> Array | None:
+    """Cumulative effort at each period's end, if any was spent."""
+    if isinstance(data, FailureCounts) and data.effort is not None and data.effort.any():
+        return np.cumsum(data.effort)
+    return None
 
-    Each value of `planned` is spread evenly over one typical period, and the last goes on for ever.
-    """
-    periods = np.maximum(times - data.end, 0) / typical_period(data)
-    within_plan = np.interp(periods, np.arange(len(planned) + 1), np.concatenate(([0.0], np.cumsum(planned))))
-    return np.asarray(within_plan + planned[-1] * np.maximum(periods - len(planned), 0))
+
+def planned_clock(data: FailureCounts, planned: Sequence[float]) -> RecordedClock:
+    """Reads 0 at time 0. Each value is spread evenly over one typical period, and the last goes on for ever."""
+    return recorded(np.full(len(planned), typical_period(data)).cumsum(), np.array(planned), last_continues=True)
+
+
+def effort_to_come(data: FailureCounts, planned: Sequence[float], times: Array) -> Array:
+    """The effort spent between the data's end and each time; add the recorded total for a cumulative reading."""
+    return np.asarray(planned_clock(data, planned).reading(np.maximum(times - data.end, 0)))

@@ -6,6 +6,7 @@ variance `dispersion * rate * (1 / width[i] + 1 / (4 width[i-1]) + 1 / (4 width[
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class History:
     edges: Array
     counts: Array
 
-    @property
+    @cached_property
     def dispersion(self) -> float:
         """Variance over mean of a count, and never below the 1 of a Poisson process."""
         widths = np.diff(self.edges)

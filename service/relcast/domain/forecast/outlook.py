@@ -70,7 +70,7 @@ class Outlook:
 
     def new_failures(self, ages: Array, probabilities: Array) -> Array:
         """Quantiles of the count by each age: a row for each age, a column for each probability."""
-        return count_quantiles(self.expected(ages), self.weights, self.posterior.dispersion, probabilities)
+        return count_quantiles(self.expected(ages), self.weights, self.posterior.history.dispersion, probabilities)
 
     def quantiles(self, values: Array, probabilities: Array) -> Array:
         """Quantiles of a quantity that has one value in each future."""

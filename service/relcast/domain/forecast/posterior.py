@@ -11,7 +11,6 @@ that falls in the bin. What is known about the level is a gamma distribution wit
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import gammaln, softmax
@@ -53,10 +52,6 @@ class Posterior:
     def member_weights(self, constants: Constants) -> dict[str, float]:
         totals = np.bincount(GRID.member, self.weights(constants).sum(axis=0))
         return dict(zip(MEMBERS, totals.tolist(), strict=True))
-
-    @cached_property
-    def dispersion(self) -> float:
-        return self.history.dispersion
 
 
 def posterior_of(history: History) -> Posterior:

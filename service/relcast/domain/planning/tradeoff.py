@@ -10,7 +10,7 @@ T onward. Past the peak failure rate that is R(x | T) itself.
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -128,8 +128,7 @@ class Tradeoff:
 
     @property
     def constraints(self) -> list[Constraint]:
-        names: tuple[Constraint, ...] = ("budget", "min_reliability", "min_fraction_removed")
-        return [name for name in names if getattr(self.goals, name) is not None]
+        return [name for name in get_args(Constraint) if getattr(self.goals, name) is not None]
 
     def shortfall(self, name: Constraint, times: Array) -> Array:
         """Above 0 where the constraint is broken, on a scale near 1."""
