@@ -12,7 +12,6 @@ from pathlib import Path
 from statistics import fmean, median
 
 import numpy as np
-from pydantic import TypeAdapter
 
 from benchmarks.forecast_simulation import SHAPES, simulated
 from relcast.analysis.failures import to_failures
@@ -21,7 +20,7 @@ from relcast.domain.data import Failures
 from relcast.domain.forecast.gate import CountCeiling, chance_of_meeting
 from relcast.domain.forecast.outlook import central, outlook_of
 from relcast.domain.forecast.replay import CUTS, METHODS, Method, Trial, recommended, score, trial_of
-from relcast.schemas.data import FailureData
+from relcast.schemas.data import FAILURE_DATA, FailureData
 from relcast.schemas.forecast import ForecastRequest
 from relcast.schemas.observation import Observation
 
@@ -44,8 +43,7 @@ def read_folder(description: str | None) -> dict[str, FailureData]:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
-    reader: TypeAdapter[FailureData] = TypeAdapter(FailureData)
-    sets = {path.stem: reader.validate_json(path.read_bytes()) for path in sorted(folder.glob("*.json"))}
+    sets = {path.stem: FAILURE_DATA.validate_json(path.read_bytes()) for path in sorted(folder.glob("*.json"))}
     if not sets:
         parser.error(f"{folder} holds no .json files; name a folder of FailureData documents")
     return sets
