@@ -4,7 +4,7 @@ ARGS ?=
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run install test lint bench openapi pin
+.PHONY: run install test lint bench openapi docs pin
 
 run: $(VENV)/.runtime
 	$(BIN)/relcast serve $(ARGS)
@@ -25,6 +25,9 @@ bench: $(VENV)/.bench
 
 openapi: $(VENV)/.runtime
 	$(BIN)/relcast openapi > openapi/relcast.json
+
+docs: $(VENV)/.runtime
+	$(BIN)/python docs/list_codes.py > docs/codes.md
 
 # Needs uv. Keeps the versions that still satisfy pyproject.toml; add ARGS=--upgrade for the newest.
 PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml

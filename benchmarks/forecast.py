@@ -14,12 +14,20 @@ from statistics import fmean, median
 import numpy as np
 
 from benchmarks.forecast_simulation import SHAPES, simulated
-from relcast.analysis.failures import to_failures
-from relcast.analysis.forecast import forecast
+from relcast.analysis.failure_data import to_failures
+from relcast.analysis.forecast import build_forecast
 from relcast.domain.data import Failures
-from relcast.domain.forecast.gate import CountCeiling, chance_of_meeting
-from relcast.domain.forecast.outlook import central, outlook_of
-from relcast.domain.forecast.replay import CUTS, METHODS, Method, Trial, recommended, score, trial_of
+from relcast.domain.forecast.gate import CountCeiling, compute_chance_of_meeting
+from relcast.domain.forecast.outlook import build_outlook, make_interval_probabilities
+from relcast.domain.forecast.replay import (
+    CUTS,
+    METHODS,
+    Method,
+    ReplayCase,
+    forecast_recommended,
+    make_replay_case,
+    score_forecasts,
+)
 from relcast.schemas.data import FAILURE_DATA, FailureData
 from relcast.schemas.forecast import ForecastRequest
 from relcast.schemas.observation import Observation
@@ -49,17 +57,17 @@ def read_folder(description: str | None) -> dict[str, FailureData]:
     return sets
 
 
-def trials_of(sets: Iterable[Failures], task: str) -> list[Trial]:
-    return [trial for data in sets for cut, stop in TASKS[task] if (trial := trial_of(data, cut, stop))]
+def trials_of(sets: Iterable[Failures], task: str) -> list[ReplayCase]:
+    return [trial for data in sets for cut, stop in TASKS[task] if (trial := make_replay_case(data, cut, stop))]
 
 
-def accuracy(method: Method, trials: list[Trial]) -> str:
-    probabilities = np.concatenate([central(level) for level in LEVELS])
+def accuracy(method: Method, trials: list[ReplayCase]) -> str:
+    probabilities = np.concatenate([make_interval_probabilities(level) for level in LEVELS])
     answers = [(method(trial.past, trial.until, probabilities), trial.actual) for trial in trials]
     actuals = [actual for answer, actual in answers if answer is not None]
     quantiles = np.array([answer for answer, _ in answers if answer is not None])
     parts = np.split(quantiles, len(LEVELS), axis=1)
-    scores = [score(part, actuals, level) for part, level in zip(parts, LEVELS, strict=True)]
+    scores = [score_forecasts(part, actuals, level) for part, level in zip(parts, LEVELS, strict=True)]
     covers = ", ".join(f"{result.coverage:.0%}" for result in scores)
     return (
         f"{len(actuals):4} forecasts  error {scores[0].error:.3f}  "
@@ -67,13 +75,15 @@ def accuracy(method: Method, trials: list[Trial]) -> str:
     )
 
 
-def print_gate_record(trials: list[Trial]) -> None:
+def print_gate_record(trials: list[ReplayCase]) -> None:
     outcomes = []
     for trial in trials:
-        outlook = outlook_of(trial.past)
+        outlook = build_outlook(trial.past)
         (means,) = outlook.expected(np.array([trial.until / trial.past.end]))
         for limit in GATE_LIMITS:
-            chance = chance_of_meeting(outlook, [CountCeiling(means, limit, outlook.posterior.history.dispersion)])
+            chance = compute_chance_of_meeting(
+                outlook, [CountCeiling(means, limit, outlook.posterior.history.dispersion)]
+            )
             outcomes.append((chance, trial.actual <= limit))
     for low, high in GATE_BANDS:
         if band := [(chance, met) for chance, met in outcomes if low < chance <= high]:
@@ -84,7 +94,7 @@ def print_gate_record(trials: list[Trial]) -> None:
 def milliseconds(data: FailureData) -> float:
     observation, request = Observation(data=data), ForecastRequest(target_failure_rate=1 / data.end)
     started = time.perf_counter()
-    forecast(observation, request)
+    build_forecast(observation, request)
     return 1000 * (time.perf_counter() - started)
 
 
@@ -102,7 +112,7 @@ def main() -> None:
         for shape in SHAPES:
             random = np.random.default_rng(0)
             runs = [simulated(random, shape, SIMULATED_FAILURES, drift, dispersion) for _ in range(SIMULATED_SETS)]
-            print(f"  {shape:15}{accuracy(recommended, trials_of(runs, MAIN_TASK))}", flush=True)
+            print(f"  {shape:15}{accuracy(forecast_recommended, trials_of(runs, MAIN_TASK))}", flush=True)
     times = [milliseconds(data) for data in documents.values()]
     print(f"A forecast with its path and a target date: median {median(times):.0f} ms, longest {max(times):.0f} ms")
 

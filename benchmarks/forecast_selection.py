@@ -13,21 +13,21 @@ from itertools import product
 import numpy as np
 
 from benchmarks.forecast import LEVELS, MAIN_TASK, TASKS, read_folder, trials_of
-from relcast.analysis.failures import to_failures
+from relcast.analysis.failure_data import to_failures
 from relcast.domain.data import Array
 from relcast.domain.forecast.constants import CHOSEN, Constants
-from relcast.domain.forecast.history import history_of
-from relcast.domain.forecast.outlook import carry_forward, central
-from relcast.domain.forecast.posterior import posterior_of
-from relcast.domain.forecast.replay import Trial, score
+from relcast.domain.forecast.history import bin_failures
+from relcast.domain.forecast.outlook import carry_forward, make_interval_probabilities
+from relcast.domain.forecast.posterior import compute_posterior
+from relcast.domain.forecast.replay import ReplayCase, score_forecasts
 
 CANDIDATES = [
-    Constants(halfway_age=halfway_age, steady_share=steady_share, trust=trust, surprise=surprise)
-    for halfway_age, steady_share, trust, surprise in product(
+    Constants(halfway_age=halfway_age, steady_share=steady_share, tempering=tempering, surprise=surprise)
+    for halfway_age, steady_share, tempering, surprise in product(
         (0.65, 0.8, 1.0), (0.2, 0.35, 0.5), (0.5, 0.7, 1.0), (0.3, 0.6, 0.9)
     )
 ]
-PROBABILITIES = np.concatenate([[0.5], *(central(level)[1:] for level in LEVELS)])
+PROBABILITIES = np.concatenate([[0.5], *(make_interval_probabilities(level)[1:] for level in LEVELS)])
 # Forecasts to the end of a test are what a release decision needs most, so the other tasks count for less.
 SIDE_TASK_WEIGHT = 0.25
 
@@ -37,8 +37,8 @@ def system_of(name: str) -> str:
     return name.removesuffix("g") if name.startswith("musa_") else name.partition("_")[0]
 
 
-def quantiles_by_candidate(trial: Trial) -> Array:
-    posterior, ages = posterior_of(history_of(trial.past)), np.array([trial.until / trial.past.end])
+def quantiles_by_candidate(trial: ReplayCase) -> Array:
+    posterior, ages = compute_posterior(bin_failures(trial.past)), np.array([trial.until / trial.past.end])
     return np.concatenate([carry_forward(posterior, each).new_failures(ages, PROBABILITIES) for each in CANDIDATES])
 
 
@@ -59,7 +59,7 @@ def main() -> None:
 
     def report(title: str, choices: int | list[int]) -> None:
         chosen = quantiles[np.arange(len(rows)), choices]
-        result = score(chosen[is_main, :3], actuals[is_main].tolist(), LEVELS[0])
+        result = score_forecasts(chosen[is_main, :3], actuals[is_main].tolist(), LEVELS[0])
         print(
             f"{title:48} error {result.error:.3f}  coverage {result.coverage:.0%}  "
             f"interval score {result.interval_score:.2f}"

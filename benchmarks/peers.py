@@ -15,11 +15,11 @@ import numpy as np
 
 from benchmarks.harness import new_database, print_table, running, timed
 from relcast import examples
-from relcast.analysis.failures import to_failures
+from relcast.analysis.failure_data import to_failures
 from relcast.domain.curves import CURVES
 from relcast.domain.data import FailureCounts, Failures
-from relcast.domain.estimation import Estimator
-from relcast.domain.fit import Specification
+from relcast.domain.inference.estimator import Estimator
+from relcast.domain.inference.fitted_model import Specification
 from relcast.schemas.data import FAILURE_DATA
 
 PYSRAT = {

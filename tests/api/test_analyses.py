@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from relcast.domain.clocks import CLOCKS
+from relcast.domain.curves import CURVES, GENERAL_CURVES
 from tests.support.calls import PL1, ok, refused, upload
 from tests.support.files import JIRA, WEEKLY
 
@@ -121,9 +123,8 @@ def test_a_bad_upload_names_what_to_change(client):
 
 def test_the_catalogue_describes_every_curve_and_clock(client):
     found = ok(client.get("/v1/models"))
-    assert (len(found["curves"]), sum(curve["default"] for curve in found["curves"]), len(found["clocks"])) == (
-        17,
-        14,
-        15,
-    )
+    assert {curve["name"]: curve["default"] for curve in found["curves"]} == {
+        name: curve in GENERAL_CURVES for name, curve in CURVES.items()
+    }
+    assert sorted(clock["name"] for clock in found["clocks"]) == sorted(CLOCKS)
     assert all(entry["formula"] and entry["assumptions"] for entry in found["curves"] + found["clocks"])

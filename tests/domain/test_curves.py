@@ -7,8 +7,8 @@ from scipy.integrate import quad, solve_ivp
 
 from relcast.domain.clocks import CLOCK_CURVES
 from relcast.domain.curves import CURVES, sde_logistic
-from relcast.domain.estimation import given_clock
-from relcast.domain.growth import between, intensity
+from relcast.domain.inference.estimator import make_given_clock
+from relcast.domain.models.mean_value import compute_intensity, count_expected_failures
 from tests.support.models import TRUTH, growth
 
 TIMES = np.array([0.5, 3, 20, 47, 100, 180])
@@ -26,6 +26,17 @@ DISTRIBUTIONS = {
     "gompertz": lambda scale, location: stats.gumbel_r(location, scale),
     "truncated_gumbel_min": lambda scale, location: stats.gumbel_l(location, scale),
 }
+# The slope dm/dt of each curve with its parameters in TRUTH and a = 100, from its differential equation.
+EQUATIONS = {
+    "goel_okumoto": lambda t, m: 0.03 * (100 - m),
+    "delayed_s": lambda t, m: 0.05**2 * t / (1 + 0.05 * t) * (100 - m),
+    "inflection_s": lambda t, m: 0.08 / (1 + 10 * np.exp(-0.08 * t)) * (100 - m),
+    "musa_okumoto": lambda t, m: 100 * 0.2 * np.exp(-m / 100),
+    "imperfect_debugging": lambda t, m: 0.2 / (1 + 20 * np.exp(-0.2 * t)) * (100 + 0.7 * m - m),
+    "sde_logistic": lambda t, m: (0.15 / (1 + 2 * np.exp(-0.15 * t)) - 0.28**2 / 2) * (100 - m),
+}
+# m(t) as it is printed, with a = 100.
+CLOSED_FORMS = {"power_law": lambda t, b: 100 * t**b}
 # Each clock's parameters, and W(t) as the papers print it.
 CLOCKS = {
     "exponential_effort": ({"N": 50, "c": 0.02}, lambda t: 50 * (1 - np.exp(-0.02 * t))),
@@ -57,7 +68,10 @@ def solved(slope, start=0.0):
 
 
 def test_every_curve_and_clock_has_an_oracle_here():
-    assert set(TRUTH) | {"three_tier"} == set(CURVES)
+    """The sum of three curves has its oracles in test_layers.py."""
+    curves = set(CURVES) - {"three_tier"}
+    assert set(TRUTH) == curves
+    assert DISTRIBUTIONS.keys() | EQUATIONS.keys() | CLOSED_FORMS.keys() == curves
     assert set(CLOCKS) == set(CLOCK_CURVES)
 
 
@@ -68,7 +82,7 @@ def test_curve_is_scipys_distribution_conditioned_on_positive_times(name):
     assert model.mean(TIMES) == pytest.approx(
         100 * (distribution.cdf(TIMES) - distribution.cdf(0)) / mass, rel=1e-9, abs=0
     )
-    assert intensity(model, TIMES) == pytest.approx(100 * distribution.pdf(TIMES) / mass, rel=1e-9, abs=0)
+    assert compute_intensity(model, TIMES) == pytest.approx(100 * distribution.pdf(TIMES) / mass, rel=1e-9, abs=0)
     assert model.mean(0) == 0
 
 
@@ -82,29 +96,27 @@ def test_far_tail_keeps_its_digits_as_scipys_survival_function_does(name):
 @pytest.mark.parametrize("name", TRUTH)
 def test_intensity_integrates_to_the_mean_by_quadrature(name):
     model = growth(name)
-    assert quad(lambda t: intensity(model, t), 3, 47)[0] == pytest.approx(between(model, 3, 47), rel=1e-8)
+    assert quad(lambda t: compute_intensity(model, t), 3, 47)[0] == pytest.approx(
+        count_expected_failures(model, 3, 47), rel=1e-8
+    )
 
 
 @pytest.mark.parametrize("name", CLOCKS)
 def test_clock_reads_the_printed_formula_from_zero(name):
     parameters, printed = CLOCKS[name]
-    clock = given_clock(CLOCK_CURVES[name], parameters)
+    clock = make_given_clock(CLOCK_CURVES[name], parameters)
     assert clock.reading(TIMES) == pytest.approx(printed(TIMES) - printed(0), rel=1e-9)
     assert quad(lambda t: np.exp(clock.log_speed(np.float64(t))), 3, 47)[0] == pytest.approx(printed(47) - printed(3))
 
 
-@pytest.mark.parametrize(
-    ("name", "slope"),
-    [
-        ("goel_okumoto", lambda t, m: 0.03 * (100 - m)),
-        ("delayed_s", lambda t, m: 0.05**2 * t / (1 + 0.05 * t) * (100 - m)),
-        ("inflection_s", lambda t, m: 0.08 / (1 + 10 * np.exp(-0.08 * t)) * (100 - m)),
-        ("musa_okumoto", lambda t, m: 100 * 0.2 * np.exp(-m / 100)),
-        ("sde_logistic", lambda t, m: (0.15 / (1 + 2 * np.exp(-0.15 * t)) - 0.28**2 / 2) * (100 - m)),
-    ],
-)
-def test_closed_form_solves_its_differential_equation(name, slope):
-    assert growth(name).mean(TIMES) == pytest.approx(solved(slope), rel=1e-7)
+@pytest.mark.parametrize("name", EQUATIONS)
+def test_closed_form_solves_its_differential_equation(name):
+    assert growth(name).mean(TIMES) == pytest.approx(solved(EQUATIONS[name]), rel=1e-7)
+
+
+@pytest.mark.parametrize("name", CLOSED_FORMS)
+def test_curve_is_its_printed_formula(name):
+    assert growth(name).mean(TIMES) == pytest.approx(CLOSED_FORMS[name](TIMES, **TRUTH[name]), rel=1e-9)
 
 
 @pytest.mark.parametrize("name", CLOCKS)
@@ -117,7 +129,7 @@ def test_imperfect_debugging_solves_its_differential_equation_on_every_clock(nam
         return b * p / (1 + beta * np.exp(-b * p * (printed(t) - printed(0)))) * (a + alpha * m - m) * speed
 
     model = growth(
-        "imperfect_debugging", a, given_clock(CLOCK_CURVES[name], parameters), b=b, p=p, beta=beta, alpha=alpha
+        "imperfect_debugging", a, make_given_clock(CLOCK_CURVES[name], parameters), b=b, p=p, beta=beta, alpha=alpha
     )
     assert model.mean(TIMES) == pytest.approx(solved(slope), rel=1e-4)
     assert model.total == pytest.approx(a / (1 - alpha))
@@ -136,7 +148,7 @@ def test_imperfect_debugging_solves_its_differential_equation_on_every_clock(nam
 )
 def test_clock_solves_its_differential_equation(name, slope):
     parameters, printed = CLOCKS[name]
-    reading = given_clock(CLOCK_CURVES[name], parameters).reading(TIMES)
+    reading = make_given_clock(CLOCK_CURVES[name], parameters).reading(TIMES)
     assert reading == pytest.approx(solved(slope, printed(0)) - printed(0), rel=1e-6)
 
 

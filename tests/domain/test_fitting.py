@@ -9,16 +9,16 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from relcast import examples
-from relcast.analysis.failures import to_failures
+from relcast.analysis.failure_data import to_failures
 from relcast.domain.clocks import CLOCK_CURVES
 from relcast.domain.curves import CURVES, GENERAL_CURVES
 from relcast.domain.data import FailureCounts, FailureTimes
-from relcast.domain.estimation import Estimator, given_clock
-from relcast.domain.fit import Specification
 from relcast.domain.fitting.solution import UnfittableError
-from relcast.domain.growth import between
-from relcast.domain.simulation import simulate
-from relcast.domain.trend import laplace
+from relcast.domain.inference.estimator import Estimator, make_given_clock
+from relcast.domain.inference.fitted_model import Specification
+from relcast.domain.inference.trend import run_laplace_test
+from relcast.domain.models.mean_value import count_expected_failures
+from relcast.domain.models.simulation import simulate_failures
 from tests.support.models import TRUTH, fitted, growth, weeks
 
 PL1 = to_failures(examples.ohba_pl1())
@@ -41,7 +41,7 @@ def like_sys1(end):
 )
 def test_sys1_agrees_with_sfrat_and_surpyval(end, a, b, factor):
     assert fitted(like_sys1(end), "goel_okumoto").parameters == pytest.approx({"a": a, "b": b}, rel=1e-6, abs=0)
-    assert laplace(like_sys1(end)).factor == pytest.approx(factor, abs=1e-4)
+    assert run_laplace_test(like_sys1(end)).factor == pytest.approx(factor, abs=1e-4)
 
 
 @pytest.mark.parametrize("name", TRUTH)
@@ -52,7 +52,7 @@ def test_simulated_parameters_come_back(name, method, kind):
     failures = 100_000 if kind == "times" else 10_000_000
     a = 100 * failures / growth(name).mean(100)
     like = weeks(50) if kind == "counts" else FailureTimes(np.empty(0), 100)
-    fit = fitted(simulate(growth(name, a), like, np.random.default_rng(4)), name, method)
+    fit = fitted(simulate_failures(growth(name, a), like, np.random.default_rng(4)), name, method)
     assert not fit.at_boundary
     found = {key: value for key, value in fit.parameters.items() if key != "p"}
     assert found == pytest.approx({"a": a, **TRUTH[name]}, rel=0.15 if kind == "times" else 0.02)
@@ -61,7 +61,7 @@ def test_simulated_parameters_come_back(name, method, kind):
 @pytest.mark.parametrize("name", [*TRUTH, "three_tier"])
 @pytest.mark.parametrize("unit", [1e-7, 604_800])
 def test_the_time_unit_changes_nothing(name, unit):
-    times = simulate(growth("weibull", 150), FailureTimes(np.empty(0), 100), np.random.default_rng(2))
+    times = simulate_failures(growth("weibull", 150), FailureTimes(np.empty(0), 100), np.random.default_rng(2))
     for data, scaled, shift in (
         (PL1, replace(PL1, period_ends=PL1.period_ends * unit), 0),
         (times, FailureTimes(times.times * unit, 100 * unit), times.failures * np.log(unit)),
@@ -74,7 +74,7 @@ def test_the_time_unit_changes_nothing(name, unit):
 
 def test_likelihood_of_counts_is_scipys_poisson_probability():
     fit = fitted(PL1, "weibull")
-    means = between(fit.model, PL1.edges[:-1], PL1.period_ends)
+    means = count_expected_failures(fit.model, PL1.edges[:-1], PL1.period_ends)
     assert fit.information.log_likelihood == pytest.approx(stats.poisson.logpmf(PL1.counts, means).sum())
     assert fit.information.aicc == pytest.approx(-2 * fit.information.log_likelihood + 6 + 24 / 15)
     assert fit.information.bic == pytest.approx(-2 * fit.information.log_likelihood + 3 * np.log(19))
@@ -91,7 +91,7 @@ def test_likelihood_of_times_is_the_closed_form():
 @settings(max_examples=4)
 @given(seed=st.integers(0, 1000), source=st.sampled_from(GENERAL))
 def test_differential_evolution_finds_nothing_better(name, seed, source):
-    data = simulate(
+    data = simulate_failures(
         growth(source, 10 if source == "power_law" else 80), weeks(25), np.random.default_rng(seed), dispersion=2
     )
     solution = fitted(data, name).solutions[0]
@@ -168,7 +168,7 @@ def test_a_limit_with_a_finite_total_keeps_it():
 
 
 def test_parameters_that_the_data_cannot_separate_are_merged_and_not_counted():
-    data = simulate(growth("pareto", 300), weeks(30), np.random.default_rng(0))
+    data = simulate_failures(growth("pareto", 300), weeks(30), np.random.default_rng(0))
     fit = fitted(data, "imperfect_debugging")
     assert fit.solutions[0].merged == ("alpha",)
     assert fit.identified == 3
@@ -176,7 +176,7 @@ def test_parameters_that_the_data_cannot_separate_are_merged_and_not_counted():
 
 
 def test_only_the_product_of_b_and_p_is_fitted():
-    data = simulate(growth("imperfect_debugging", 5000), weeks(50), np.random.default_rng(0))
+    data = simulate_failures(growth("imperfect_debugging", 5000), weeks(50), np.random.default_rng(0))
     whole, partial = (
         fitted(data, "imperfect_debugging").parameters,
         fitted(data, "imperfect_debugging", p=0.5).parameters,
@@ -193,8 +193,8 @@ USAGE = {
 
 @pytest.mark.parametrize("name", USAGE)
 def test_simulated_usage_gives_its_parameters_back(name):
-    clock, like = given_clock(CLOCK_CURVES[name], USAGE[name]), weeks(50)
-    data = simulate(growth("goel_okumoto", 1e8, clock), like, np.random.default_rng(0))
+    clock, like = make_given_clock(CLOCK_CURVES[name], USAGE[name]), weeks(50)
+    data = simulate_failures(growth("goel_okumoto", 1e8, clock), like, np.random.default_rng(0))
     recorded = fitted(replace(data, usage=np.diff(clock.reading(like.edges))), "goel_okumoto", clock=name)
     assert recorded.clock_parameters == pytest.approx(USAGE[name], rel=1e-4)
     assert recorded.parameters == pytest.approx({"a": 1e8, "b": 0.03}, rel=0.01)
@@ -206,8 +206,8 @@ def test_simulated_usage_gives_its_parameters_back(name):
 
 
 def test_failure_times_on_an_unrecorded_usage_clock_give_their_parameters_back():
-    clock = given_clock(CLOCK_CURVES["power_usage"], {"k": 0.5})
-    data = simulate(
+    clock = make_given_clock(CLOCK_CURVES["power_usage"], {"k": 0.5})
+    data = simulate_failures(
         growth("goel_okumoto", 20_000, clock, b=0.004), FailureTimes(np.empty(0), 100), np.random.default_rng(0)
     )
     fit = fitted(data, "goel_okumoto", clock="power_usage")

@@ -7,8 +7,8 @@ from scipy.integrate import solve_ivp
 from relcast import examples
 from relcast.domain.clocks.readings import Window
 from relcast.domain.data import FailureTimes
-from relcast.domain.growth import Layered
-from relcast.domain.simulation import simulate
+from relcast.domain.models.mean_value import LayeredModel
+from relcast.domain.models.simulation import simulate_failures
 from tests.support.models import analysis, growth, weeks
 
 NAMES = ("presentation", "business", "database")
@@ -17,7 +17,7 @@ PHASES = [Window(0, 10, 100), Window(10, 40, 100), Window(40, np.inf, 100)]
 
 
 def system(windows, scale=1):
-    return Layered(
+    return LayeredModel(
         [
             (growth("goel_okumoto", scale * TRUTH[f"a{at}"], b=TRUTH[f"b{at}"]), each)
             for at, each in enumerate(windows, 1)
@@ -28,7 +28,7 @@ def system(windows, scale=1):
 def labelled(windows, like, scale=1):
     random, layers = np.random.default_rng(0), []
     for name, part, window in zip(NAMES, system(windows, scale).parts, windows, strict=True):
-        drawn = simulate(part, like, random)
+        drawn = simulate_failures(part, like, random)
         values = (
             {"failure_times": drawn.times.clip(window.start, window.end).tolist()}
             if isinstance(drawn, FailureTimes)
@@ -81,7 +81,7 @@ def test_labelled_times_in_windows_give_their_parameters_back():
 
 @pytest.mark.parametrize(("windows", "options"), [([Window()] * 3, {}), (PHASES, {"phase_ends": [10, 40]})])
 def test_unlabelled_counts_give_their_parameters_back(windows, options):
-    counts = simulate(system(windows, 10), weeks(100), np.random.default_rng(0)).counts.tolist()
+    counts = simulate_failures(system(windows, 10), weeks(100), np.random.default_rng(0)).counts.tolist()
     fit = analysis({"kind": "counts", "counts": counts}, {"model": "three_tier", **options}).fits[0]
     assert fit.parameters == pytest.approx(
         {name: value * (10 if "a" in name else 1) for name, value in TRUTH.items()}, rel=0.05

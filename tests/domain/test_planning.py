@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relcast import examples
-from relcast.analysis.plan import plan_release
+from relcast.analysis.planning.search import plan_release
 from relcast.errors import InputError
 from relcast.schemas.analysis import AnalysisRequest
 from relcast.schemas.choice import ModelChoice

@@ -3,7 +3,7 @@
 import pytest
 
 from relcast import examples
-from relcast.analysis.multi_release import fit_releases
+from relcast.analysis.single_curve.multi_release import fit_releases
 from relcast.schemas.multi_release import MultiReleaseRequest, ReleaseInput
 from relcast.schemas.observation import Observation
 from tests.support.models import analysis

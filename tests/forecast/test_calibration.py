@@ -4,8 +4,14 @@ import numpy as np
 import pytest
 
 from benchmarks.forecast_simulation import simulated
-from relcast.domain.forecast.outlook import central
-from relcast.domain.forecast.replay import CUTS, recent_rate, recommended, score, trial_of
+from relcast.domain.forecast.outlook import make_interval_probabilities
+from relcast.domain.forecast.replay import (
+    CUTS,
+    forecast_recent_rate,
+    forecast_recommended,
+    make_replay_case,
+    score_forecasts,
+)
 
 LEVELS = (0.5, 0.8, 0.9)
 SHAPES = ("goel_okumoto", "delayed_s", "musa_okumoto", "constant")
@@ -14,16 +20,16 @@ SHAPES = ("goel_okumoto", "delayed_s", "musa_okumoto", "constant")
 def scores(method, drift, dispersion):
     random = np.random.default_rng(0)
     runs = [(simulated(random, shape, 200, drift, dispersion), cut) for shape in SHAPES for cut in CUTS * 15]
-    trials = [trial_of(data, cut) for data, cut in runs]
-    probabilities = np.concatenate([central(level) for level in LEVELS])
+    trials = [make_replay_case(data, cut) for data, cut in runs]
+    probabilities = np.concatenate([make_interval_probabilities(level) for level in LEVELS])
     quantiles = np.array([method(trial.past, trial.until, probabilities) for trial in trials])
     parts = zip(np.split(quantiles, len(LEVELS), axis=1), LEVELS, strict=True)
-    return {level: score(part, [trial.actual for trial in trials], level) for part, level in parts}
+    return {level: score_forecasts(part, [trial.actual for trial in trials], level) for part, level in parts}
 
 
 @pytest.fixture(scope="module")
 def drifting():
-    return scores(recommended, drift=1, dispersion=2)
+    return scores(forecast_recommended, drift=1, dispersion=2)
 
 
 @pytest.mark.parametrize("level", LEVELS)
@@ -33,12 +39,12 @@ def test_coverage_is_near_nominal_when_the_rate_drifts_and_bursts(drifting, leve
 
 
 def test_it_beats_the_recent_rate(drifting):
-    baseline = scores(recent_rate, drift=1, dispersion=2)[0.9]
+    baseline = scores(forecast_recent_rate, drift=1, dispersion=2)[0.9]
     assert drifting[0.9].error < baseline.error
     assert drifting[0.9].interval_score < baseline.interval_score / 2
 
 
 def test_intervals_are_narrower_but_still_safe_on_a_pure_poisson_process(drifting):
-    pure = scores(recommended, drift=0, dispersion=1)
+    pure = scores(forecast_recommended, drift=0, dispersion=1)
     assert all(pure[level].coverage >= level for level in LEVELS)
     assert pure[0.9].interval_score < drifting[0.9].interval_score

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from relcast import examples
-from relcast.analysis.forecast import forecast
+from relcast.analysis.forecast import build_forecast
 from relcast.errors import InputError
 from relcast.schemas.forecast import ForecastRequest
 from relcast.schemas.observation import Observation
@@ -15,7 +15,7 @@ TANDEM = examples.tandem("1")
 
 
 def ask(data, **request):
-    return forecast(Observation(data=data, time_unit="week", started_at="2026-01-05"), ForecastRequest(**request))
+    return build_forecast(Observation(data=data, time_unit="week", started_at="2026-01-05"), ForecastRequest(**request))
 
 
 def counts(values, **rest):

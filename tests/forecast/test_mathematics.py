@@ -7,13 +7,13 @@ from scipy import stats
 from relcast.domain.data import FailureCounts, FailureTimes
 from relcast.domain.forecast.constants import CHOSEN
 from relcast.domain.forecast.counts import count_quantiles
-from relcast.domain.forecast.effort import effort_to_come
-from relcast.domain.forecast.history import BINS, History, history_of
-from relcast.domain.forecast.members import GRID, prior
-from relcast.domain.forecast.outlook import outlook_of
-from relcast.domain.forecast.posterior import DRIFTS, FIRST_EVIDENCE, FIRST_EXPOSURE, posterior_of
-from relcast.domain.forecast.replay import recent_rate, score
-from relcast.domain.forecast.settling import settling_times
+from relcast.domain.forecast.effort import compute_effort_to_come
+from relcast.domain.forecast.history import BINS, History, bin_failures
+from relcast.domain.forecast.members import GRID, compute_prior
+from relcast.domain.forecast.outlook import build_outlook
+from relcast.domain.forecast.posterior import DRIFTS, PRIOR_GAMMA_RATE, PRIOR_GAMMA_SHAPE, compute_posterior
+from relcast.domain.forecast.replay import forecast_recent_rate, score_forecasts
+from relcast.domain.forecast.settling import find_settling_times
 
 PROBABILITIES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 
@@ -45,37 +45,37 @@ def test_dispersion_is_recovered_from_simulated_counts_despite_a_trend(dispersio
 
 
 def test_periods_are_merged_but_never_split():
-    assert history_of(counts([5, 0, 2], [1, 2, 10])).edges.tolist() == [0, 0.1, 0.2, 1]
-    assert history_of(counts([1] * 100)).counts.tolist() == [5] * BINS
+    assert bin_failures(counts([5, 0, 2], [1, 2, 10])).edges.tolist() == [0, 0.1, 0.2, 1]
+    assert bin_failures(counts([1] * 100)).counts.tolist() == [5] * BINS
 
 
 def test_failures_at_both_ends_are_binned():
-    history = history_of(FailureTimes(np.array([0.0, 0.0, 7.0]), 7.0))
+    history = bin_failures(FailureTimes(np.array([0.0, 0.0, 7.0]), 7.0))
     assert (history.counts[0], history.counts[-1]) == (2, 1)
 
 
 def test_failures_in_a_period_without_effort_are_kept():
-    history = history_of(counts([1, 2, 4, 8]), clock=np.array([0.0, 5.0, 5.0, 10.0]))
+    history = bin_failures(counts([1, 2, 4, 8]), clock=np.array([0.0, 5.0, 5.0, 10.0]))
     assert (history.edges.tolist(), history.counts.tolist()) == ([0, 0.5, 1], [7, 8])
 
 
 def test_every_curve_has_found_half_its_faults_at_its_halfway_age():
     growing = GRID[np.arange(0, len(GRID.member) - 1, 7)]
     assert np.diag(growing.left(growing.halfway)) == pytest.approx(0.5)
-    assert prior(CHOSEN).sum() == pytest.approx(1)
+    assert compute_prior(CHOSEN).sum() == pytest.approx(1)
 
 
 def test_the_likelihood_of_one_bin_is_scipys_negative_binomial():
     """Up to ln(count!), which is the same for every curve. 6 failures at the usual dispersion count as 4."""
-    kept = 1 / (1 + FIRST_EVIDENCE * DRIFTS**2)
-    exposure = FIRST_EXPOSURE / 7 * kept
-    oracle = stats.nbinom(FIRST_EVIDENCE * kept, exposure / (exposure + 1)).logpmf(4)
-    assert posterior_of(history_of(counts([6]))).log_likelihood[:, -1] - np.log(24) == pytest.approx(oracle)
+    kept = 1 / (1 + PRIOR_GAMMA_SHAPE * DRIFTS**2)
+    exposure = PRIOR_GAMMA_RATE / 7 * kept
+    oracle = stats.nbinom(PRIOR_GAMMA_SHAPE * kept, exposure / (exposure + 1)).logpmf(4)
+    assert compute_posterior(bin_failures(counts([6]))).log_likelihood[:, -1] - np.log(24) == pytest.approx(oracle)
 
 
 def goel_okumoto(faults):
     """The outlook on exactly its means, with b = 3 per length of the data."""
-    return outlook_of(counts(np.round(-np.diff(faults * np.exp(-3 * np.linspace(0, 1, 41)))).tolist()))
+    return build_outlook(counts(np.round(-np.diff(faults * np.exp(-3 * np.linspace(0, 1, 41)))).tolist()))
 
 
 @pytest.mark.parametrize("faults", [1e4, 1e6, 1e9])
@@ -84,7 +84,7 @@ def test_plentiful_data_gives_the_closed_form_of_its_curve(faults):
     ((to_come,),) = clean.new_failures(np.array([1.5]), np.array([0.5]))
     assert to_come == pytest.approx(faults * (np.exp(-3) - np.exp(-4.5)), rel=0.1)
     assert clean.quantiles(clean.rates_now, np.array([0.5])) == pytest.approx(3 * faults * np.exp(-3), rel=0.05)
-    assert settling_times(clean, 3 * faults * np.exp(-6), np.array([0.5])) == pytest.approx(2, rel=0.05)
+    assert find_settling_times(clean, 3 * faults * np.exp(-6), np.array([0.5])) == pytest.approx(2, rel=0.05)
 
 
 def test_expected_failures_are_the_trapezoid_integral_of_the_rate():
@@ -97,15 +97,15 @@ def test_expected_failures_are_the_trapezoid_integral_of_the_rate():
 def test_a_plan_is_spread_over_typical_periods_and_its_last_value_goes_on():
     data = counts([1, 1, 1, 1], [2, 4, 6, 7])
     times = np.array([3.0, 7, 8, 9, 11, 13, 17])
-    assert effort_to_come(data, [10, 0, 4], times).tolist() == [0, 0, 5, 10, 10, 14, 22]
+    assert compute_effort_to_come(data, [10, 0, 4], times).tolist() == [0, 0, 5, 10, 10, 14, 22]
 
 
 def test_the_recent_rate_is_scipys_poisson_on_the_last_quarter():
-    found = recent_rate(counts([9, 9, 9, 9, 9, 9, 3, 1]), 13, PROBABILITIES)
+    found = forecast_recent_rate(counts([9, 9, 9, 9, 9, 9, 3, 1]), 13, PROBABILITIES)
     assert found.tolist() == stats.poisson(10).ppf(PROBABILITIES).tolist()
 
 
 def test_scores_match_a_calculation_by_hand():
-    result = score(np.array([[3.0, 1, 7], [3.0, 1, 7]]), [3, 15], 0.9)
+    result = score_forecasts(np.array([[3.0, 1, 7], [3.0, 1, 7]]), [3, 15], 0.9)
     assert (result.error, result.coverage) == pytest.approx((np.log(2), 0.5))
     assert result.interval_score == pytest.approx(np.log(4) + 10 * np.log(2))

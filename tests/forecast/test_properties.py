@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relcast.analysis.forecast import forecast
+from relcast.analysis.forecast import build_forecast
 from relcast.analysis.readiness import assess_readiness
 from relcast.schemas.forecast import ForecastRequest
 from relcast.schemas.observation import Observation
@@ -43,7 +43,7 @@ def test_paths_rise_and_intervals_nest(data, reach, level, rate, plan):
         target_failure_rate=rate,
         planned_effort=plan if plan and any(data.get("effort", [])) else None,
     )
-    answer = forecast(observation, request)
+    answer = build_forecast(observation, request)
     path = np.array([[at.lower, at.lower_quartile, at.estimate, at.upper_quartile, at.upper] for at in answer.path])
     assert np.isfinite(path).all()
     assert (path[0] == 0).all()
@@ -63,7 +63,7 @@ def test_the_time_unit_changes_nothing(values, unit, as_times):
             data["observed_until"] = 60 * length
         else:
             data = {"kind": "counts", "counts": values, "period_ends": [length * (n + 1) for n in range(len(values))]}
-        answer = forecast(Observation(data=data), ForecastRequest(target_failure_rate=0.5 / length))
+        answer = build_forecast(Observation(data=data), ForecastRequest(target_failure_rate=0.5 / length))
         scaled = answer.until / length, answer.failure_rate.upper * length, (answer.target.estimate or 0) / length
         return [*scaled, *(point.estimate for point in answer.path), answer.new_failures.upper]
 

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relcast.errors import InputError, RelcastError, TooLargeError
-from relcast.ingest.downloads import as_csv, data_csv
-from relcast.ingest.json_files import check_shape
-from relcast.ingest.series import Entry, counts_data, times_data, validated
+from relcast.ingest.formats.csv_export import write_csv, write_data_csv
+from relcast.ingest.formats.json_documents import check_shape
+from relcast.ingest.series.assembly import FailureEntry, build_counts_data, build_times_data, validate_failure_data
 from relcast.ingest.webhooks import read_delivery
 from tests.support.calls import github_event
 from tests.support.files import JIRA, WEEKLY, read, workbook
@@ -111,7 +111,7 @@ def read_or_refused(content, options):
     except RelcastError as refusal:
         assert refusal.message.endswith(".")
     else:
-        assert validated(json.loads(series.data.model_dump_json())) == series.data
+        assert validate_failure_data(json.loads(series.data.model_dump_json())) == series.data
         assert source.model_dump_json()
 
 
@@ -193,20 +193,24 @@ def same_parts(data):
 def test_downloaded_data_reads_back(entries, as_counts):
 
     if as_counts:
-        data = counts_data(
-            [Entry(*each) for each in entries],
+        data = build_counts_data(
+            [FailureEntry(*each) for each in entries],
             [0.125 + 7 * at for at in range(10)],
             effort=[1.125 * at for at in range(10)],
         )
     else:
-        data = times_data(
-            [Entry(1.125 + place, 1, *labels) for place, _, *labels in sorted(entries, key=lambda each: each[0])], 12.5
+        data = build_times_data(
+            [
+                FailureEntry(1.125 + place, 1, *labels)
+                for place, _, *labels in sorted(entries, key=lambda each: each[0])
+            ],
+            12.5,
         )
-    assert same_parts(read(data_csv(data))[0].data) == same_parts(data)
+    assert same_parts(read(write_data_csv(data))[0].data) == same_parts(data)
 
 
 @given(st.text(st.sampled_from("=+-@\t\r' a1;,\""), max_size=5))
 def test_no_downloaded_text_starts_a_formula(text):
-    ((cell,),) = list(csv.reader(io.StringIO(as_csv(["name"], [[text]]).decode("utf-8-sig"), newline="")))[1:]
+    ((cell,),) = list(csv.reader(io.StringIO(write_csv(["name"], [[text]]).decode("utf-8-sig"), newline="")))[1:]
     assert not cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
     assert cell in (text, f"'{text}")

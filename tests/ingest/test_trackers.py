@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from relcast.errors import InputError
-from relcast.ingest import dates
-from relcast.ingest.counting import version_order
-from relcast.ingest.periods import Dated, counted
+from relcast.ingest.series.binning import DatedDefect, count_by_period
+from relcast.ingest.values import dates
+from relcast.trackers.versions import version_sort_key
 from tests.support.files import JIRA, read
 
 DAY = "2025-03-03T10:00:00Z"
@@ -120,7 +120,7 @@ def test_a_jira_export_gives_periods_layers_severities_and_reasons():
 
 def test_a_defect_belongs_to_its_earliest_version():
     assert [read(JIRA, release=name)[0].data.failures for name in ("1.9", "1.10")] == [2, 1]
-    assert sorted(["2.0.1", "v1.10", "2.0", "1.9", "2.0-beta"], key=version_order) == [
+    assert sorted(["2.0.1", "v1.10", "2.0", "1.9", "2.0-beta"], key=version_sort_key) == [
         "1.9",
         "v1.10",
         "2.0-beta",
@@ -186,5 +186,5 @@ def test_days_follow_the_zones_calendar_through_a_change_of_clocks():
     zone = ZoneInfo("Europe/Berlin")
     moments = [datetime(2025, 3, 30, 21, 59, tzinfo=UTC), datetime(2025, 3, 30, 22, 1, tzinfo=UTC)]
     start, end = datetime(2025, 3, 29, tzinfo=zone), datetime(2025, 3, 31, 6, tzinfo=zone)
-    data = counted([Dated(moment, None, None) for moment in moments], start, end, "day").data
+    data = count_by_period([DatedDefect(moment, None, None) for moment in moments], start, end, "day").data
     assert (data.counts, data.period_ends) == ([0, 1, 1], [1, 2, 2.25])

@@ -8,14 +8,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from relcast import examples
-from relcast.analysis.failures import to_failures
-from relcast.domain import family
-from relcast.domain.estimation import Estimator
-from relcast.domain.fit import Specification
+from relcast.analysis.failure_data import to_failures
+from relcast.domain.inference.estimator import Estimator
+from relcast.domain.inference.fitted_model import Specification
 from relcast.limits import Limits
 from relcast.settings import Settings
 from tests.support.calls import PL1, new_project, new_release
@@ -80,9 +78,9 @@ def test_the_pipeline_gate_passes_only_a_ready_release(shell):
     assert json.loads(shell(blocks("docs/forecasts.md")[0]))["forecast"]["track_record"]["methods"]
 
 
-def test_the_curve_that_the_architecture_page_adds_fits_like_a_weibull_of_shape_two():
-    names = vars(family) | {"np": np}
-    exec(blocks("docs/architecture.md", "python")[0], names)
+def test_the_curve_that_the_manual_adds_fits_like_a_weibull_of_shape_two():
+    names = {}
+    exec(blocks("docs/extending.md", "python")[0], names)
     data = to_failures(examples.ohba_pl1())
     added = Estimator(data).fit(Specification(names["RAYLEIGH"]))
     assert added.model.total == pytest.approx(fitted(data, "weibull", shape=2).model.total)

@@ -6,9 +6,9 @@ from relcast.analysis.analyse import analyse
 from relcast.domain.clocks.readings import ELAPSED_TIME
 from relcast.domain.curves import CURVES
 from relcast.domain.data import FailureCounts
-from relcast.domain.estimation import Estimator
-from relcast.domain.fit import Specification
-from relcast.domain.growth import Growth
+from relcast.domain.inference.estimator import Estimator
+from relcast.domain.inference.fitted_model import Specification
+from relcast.domain.models.mean_value import MeanValueFunction
 from relcast.schemas.analysis import AnalysisRequest
 
 # Each bends clearly between time 0 and 100.
@@ -34,7 +34,7 @@ TRUTH = {
 
 def growth(name, a=100, clock=ELAPSED_TIME, **parameters):
     curve = CURVES[name]
-    return Growth(curve, curve.values([], 1, parameters or TRUTH[name]), np.log(a), clock)
+    return MeanValueFunction(curve, curve.values([], 1, parameters or TRUTH[name]), np.log(a), clock)
 
 
 def weeks(count, end=100):

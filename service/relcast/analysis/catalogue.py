@@ -1,10 +1,10 @@
-"""The registries, described."""
+"""Lists the curves and clocks on offer, for `GET /v1/models`."""
 
 from relcast.domain.clocks import AUTO_EFFORT, CLOCK_CURVES, OBSERVED_EFFORT, TIME
 from relcast.domain.curves import CURVES, GENERAL_CURVES
+from relcast.domain.curves.definition import BELOW_ONE, POSITIVE, Curve
 from relcast.domain.curves.three_tier import THREE_TIER
-from relcast.domain.family import BELOW_ONE, POSITIVE, Curve
-from relcast.schemas.catalogue import Catalogue, CurveEntry, Entry, ParameterEntry
+from relcast.schemas.catalogue import Catalogue, CatalogueEntry, CurveEntry, ParameterEntry
 
 _PLAIN_CLOCKS = (
     (TIME, "Time", "W = t", "Testing goes on at a steady pace."),
@@ -20,24 +20,24 @@ _THREE_TIER_PARAMETERS = (
 )
 
 
-def catalogue() -> Catalogue:
+def build_catalogue() -> Catalogue:
     curves = [
-        CurveEntry(**dict(_entry(curve)), finite_total=curve.has_total, default=curve in GENERAL_CURVES)
+        CurveEntry(**dict(_build_entry(curve)), finite_total=curve.has_total, default=curve in GENERAL_CURVES)
         for curve in CURVES.values()
     ]
     plain = [
-        Entry(name=name, title=title, formula=formula, assumptions=assumptions, source=None, parameters=[])
+        CatalogueEntry(name=name, title=title, formula=formula, assumptions=assumptions, source=None, parameters=[])
         for name, title, formula, assumptions in _PLAIN_CLOCKS
     ]
-    return Catalogue(curves=curves, clocks=[*plain, *map(_entry, CLOCK_CURVES.values())])
+    return Catalogue(curves=curves, clocks=[*plain, *map(_build_entry, CLOCK_CURVES.values())])
 
 
-def _entry(curve: Curve) -> Entry:
+def _build_entry(curve: Curve) -> CatalogueEntry:
     own = [
         (curve.amplitude, curve.amplitude_meaning, POSITIVE),
         *((each.name, each.meaning, each.allowed) for each in curve.parameters),
     ]
-    return Entry(
+    return CatalogueEntry(
         name=curve.name,
         title=curve.title,
         formula=curve.formula,
@@ -48,8 +48,3 @@ def _entry(curve: Curve) -> Entry:
             for name, meaning, allowed in (_THREE_TIER_PARAMETERS if curve is THREE_TIER else own)
         ],
     )
-
-
-def title(model: str, clock: str) -> str:
-    """'Goel-Okumoto', or 'Goel-Okumoto on observed effort'."""
-    return CURVES[model].title + ("" if clock == TIME else f" on {clock.replace('_', ' ')}")

@@ -7,5 +7,5 @@ from typing import TypeAlias
 Progress: TypeAlias = Callable[[float], None]
 
 
-def unreported(share: float) -> None:
-    """For callers that nobody is watching."""
+def ignore_progress(share: float) -> None:
+    """Do nothing: the default for a caller who wants no reports of progress."""

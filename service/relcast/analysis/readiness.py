@@ -4,93 +4,77 @@ import math
 
 import numpy as np
 
-from relcast.analysis import words
-from relcast.analysis.doubts import FEW_FAILURES, FEW_PERIODS, long_silence, wound_down
-from relcast.analysis.failures import only_severities, to_failures, without_severity
-from relcast.analysis.forecast import dated, settling_time
-from relcast.analysis.setup import layers_of
-from relcast.analysis.targets import LEVEL, Check, checks_of, result_of
-from relcast.domain.calendar import Calendar
+from relcast.analysis.data_checks import FEW_FAILURES, FEW_PERIODS, describe_falling_effort, warn_of_long_silence
+from relcast.analysis.failure_data import count_without_severity, filter_severities, to_failures
+from relcast.analysis.forecast import estimate_settling_time, to_time_estimate
+from relcast.analysis.single_curve.selection import split_layers
+from relcast.analysis.targets import LEVEL, TargetCheck, build_target_checks, judge_target
+from relcast.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
-from relcast.domain.forecast.effort import recorded_effort
-from relcast.domain.forecast.gate import chance_of_meeting, fall_needed
-from relcast.domain.forecast.outlook import Outlook, outlook_of
+from relcast.domain.forecast.effort import accumulate_effort
+from relcast.domain.forecast.gate import compute_chance_of_meeting, find_fall_needed
+from relcast.domain.forecast.outlook import Outlook, build_outlook
 from relcast.schemas.data import FailureData
 from relcast.schemas.forecast import TimeEstimate
 from relcast.schemas.observation import Observation
 from relcast.schemas.readiness import Readiness, TargetResult, Targets, Verdict
+from relcast.text import about_data, about_verdicts
 
 # Less than a working week of a calendar says more about the tests that were run first than about the release.
 SHORTEST_TEST = {"day": 5.0, "week": 5 / 7}
 # Under this probability even thin data shows that the targets are missed.
 CLEAR_MISS = 0.05
 
-HEADLINES: dict[Verdict, str] = {
-    "ready": "Ready",
-    "not_ready": "Not ready",
-    "insufficient_data": "Too little data to tell",
-}
-NO_TARGETS = (
-    "No targets are set. Set max_failure_rate, min_reliability with mission_time, or max_failures with within: "
-    'PATCH the release with a body such as {"targets": {"max_failure_rate": 0.5}}.'
-)
-NO_DATA = "The release has no observed time yet. Send its failure data, with the quiet periods too."
-LEFT_OFF = (
-    "The rest is quiet enough, but layer {} alone still missed the targets when its testing ended. "
-    "Test it again, and extend its window."
-)
-NO_SEVERITIES = (
-    "The targets count chosen severities, but most failures have no severity. "
-    "Add severities to the data, or remove them from the targets."
-)
-
 
 def assess_readiness(observation: Observation | None, targets: Targets | None) -> Readiness:
     if targets is None or (targets.max_failure_rate, targets.min_reliability, targets.max_failures) == (None,) * 3:
-        return _nothing_to_judge(NO_TARGETS, observation, None)
+        return _withhold_verdict(about_verdicts.NO_TARGETS(), observation, None)
     if observation is None or observation.data.end == 0:
-        return _nothing_to_judge(NO_DATA, observation, targets)
+        return _withhold_verdict(about_verdicts.NO_DATA(), observation, targets)
     whole, calendar = observation.data, observation.calendar
-    unlabelled = without_severity(whole) if targets.severities else 0
+    unlabelled = count_without_severity(whole) if targets.severities else 0
     # A team that marks only the severities in question says thereby that the other failures are of none of them.
     marks_only_those = bool(whole.severities) and set(whole.severities or ()) <= set(targets.severities or ())
     if 2 * unlabelled > whole.failures and not marks_only_those:
-        return _nothing_to_judge(NO_SEVERITIES, observation, targets)
+        return _withhold_verdict(about_verdicts.SEVERITIES_MOSTLY_MISSING(), observation, targets)
 
-    counted = only_severities(whole, targets.severities) if whole.failures else whole
+    counted = filter_severities(whole, targets.severities) if whole.failures else whole
     data = to_failures(counted)
-    fallen = wound_down(data)
-    outlook = outlook_of(data, recorded_effort(data) if fallen else None)
-    checks = checks_of(outlook, data, targets, calendar)
-    results = [result_of(outlook, check, targets.confidence) for check in checks]
+    fallen = describe_falling_effort(data)
+    outlook = build_outlook(data, accumulate_effort(data) if fallen else None)
+    checks = build_target_checks(outlook, data, targets, calendar)
+    results = [judge_target(outlook, check, targets.confidence) for check in checks]
     conditions = [check.condition for check in checks]
-    probability = chance_of_meeting(outlook, conditions)
-    shortest_test = _shortest_test(data, checks, calendar)
-    verdict = _verdict(probability, targets.confidence, data, shortest_test)
-    if verdict == "ready" and (layer := _left_off_too_soon(counted, targets, calendar)):
-        return _nothing_to_judge(LEFT_OFF.format(layer), observation, targets)
-    fall = fall_needed(outlook, conditions, targets.confidence) if probability < targets.confidence else 1.0
-    ready_at = _ready_at(outlook, data, fall, shortest_test, calendar)
+    probability = compute_chance_of_meeting(outlook, conditions)
+    shortest_test = _find_shortest_test(data, checks, calendar)
+    verdict = _decide_verdict(probability, targets.confidence, data, shortest_test)
+    if verdict == "ready" and (layer := _find_undertested_layer(counted, targets, calendar)):
+        return _withhold_verdict(about_verdicts.LAYER_UNDERTESTED(layer=layer), observation, targets)
+    fall = find_fall_needed(outlook, conditions, targets.confidence) if probability < targets.confidence else 1.0
+    ready_at = _estimate_ready_time(outlook, data, fall, shortest_test, calendar)
 
-    reasons = [_reason(check, result) for check, result in zip(checks, results, strict=True)]
+    reasons = [_explain_target(check, result) for check, result in zip(checks, results, strict=True)]
     if probability < targets.confidence and all(result.met for result in results):
-        reasons.append("Each target is likely enough alone, but not all of them together.")
+        reasons.append(about_verdicts.MISSED_TOGETHER())
     if verdict == "insufficient_data":
-        reasons.append(_what_is_missing(data, shortest_test, calendar))
+        reasons.append(_explain_too_little_data(data, shortest_test, calendar))
     if verdict == "ready" and data.failures >= FEW_FAILURES and not outlook.posterior.history.shows_growth:
-        reasons.append("The failure rate is low enough, but has not clearly fallen.")
-    doubts = long_silence(to_failures(whole), calendar) if verdict == "ready" else []
+        reasons.append(about_verdicts.READY_WITHOUT_GROWTH())
+    doubts = warn_of_long_silence(to_failures(whole), calendar) if verdict == "ready" else []
     if fallen:
-        doubts.append(f"{fallen}, so failures are judged per unit of effort, as at the average pace.")
+        doubts.append(about_data.EFFORT_FELL_IN_VERDICT.around(fallen))
     reasons += doubts
     if targets.severities:
-        reasons.append(f"Only {words.listed(list(dict.fromkeys(targets.severities)))} failures are counted.")
+        reasons.append(about_verdicts.SEVERITIES_COUNTED(severities=list(dict.fromkeys(targets.severities))))
     if unlabelled:
-        reasons.append(f"Left out for having no severity: {words.counted(unlabelled, 'failure')}.")
+        reasons.append(about_verdicts.UNLABELLED_LEFT_OUT(failures=unlabelled))
     return Readiness(
         verdict=verdict,
         summary=" ".join(
-            [_summary(verdict, probability, targets.confidence, ready_at, data, shortest_test, calendar), *doubts]
+            [
+                _summarize_verdict(verdict, probability, targets.confidence, ready_at, data, shortest_test, calendar),
+                *doubts,
+            ]
         ),
         probability=probability,
         confidence=targets.confidence,
@@ -103,22 +87,22 @@ def assess_readiness(observation: Observation | None, targets: Targets | None) -
     )
 
 
-def _left_off_too_soon(data: FailureData, targets: Targets, calendar: Calendar) -> str | None:
+def _find_undertested_layer(data: FailureData, targets: Targets, calendar: Calendar) -> str | None:
     """A layer that is no longer tested adds no failures to the data, but its faults ship all the same."""
-    for layer in layers_of(data):
+    for layer in split_layers(data):
         if (
             layer.window.end < data.end
             and (own := layer.failures.until(layer.window.end).since(layer.window.start)).failures
             and own.end
         ):
-            outlook = outlook_of(own)
-            conditions = [check.condition for check in checks_of(outlook, own, targets, calendar)]
-            if chance_of_meeting(outlook, conditions) < targets.confidence:
+            outlook = build_outlook(own)
+            conditions = [check.condition for check in build_target_checks(outlook, own, targets, calendar)]
+            if compute_chance_of_meeting(outlook, conditions) < targets.confidence:
                 return layer.name
     return None
 
 
-def _nothing_to_judge(reason: str, observation: Observation | None, targets: Targets | None) -> Readiness:
+def _withhold_verdict(reason: str, observation: Observation | None, targets: Targets | None) -> Readiness:
     return Readiness(
         verdict="insufficient_data",
         summary=reason,
@@ -133,7 +117,7 @@ def _nothing_to_judge(reason: str, observation: Observation | None, targets: Tar
     )
 
 
-def _shortest_test(data: Failures, checks: list[Check], calendar: Calendar) -> float:
+def _find_shortest_test(data: Failures, checks: list[TargetCheck], calendar: Calendar) -> float:
     """How long a test must have run for `ready`, however well it went."""
     needs = [SHORTEST_TEST.get(calendar.singular.lower(), 0.0), *(check.shortest_test for check in checks)]
     if _hides_trend(data):
@@ -146,7 +130,7 @@ def _hides_trend(data: Failures) -> bool:
     return isinstance(data, FailureCounts) and data.failures > 0 and len(data.counts) < FEW_PERIODS
 
 
-def _verdict(probability: float, confidence: float, data: Failures, shortest_test: float) -> Verdict:
+def _decide_verdict(probability: float, confidence: float, data: Failures, shortest_test: float) -> Verdict:
     long_enough = data.end >= shortest_test
     if probability >= confidence:
         return "ready" if long_enough else "insufficient_data"
@@ -155,51 +139,39 @@ def _verdict(probability: float, confidence: float, data: Failures, shortest_tes
     return "insufficient_data"
 
 
-def _ready_at(outlook: Outlook, data: Failures, fall: float, shortest_test: float, calendar: Calendar) -> TimeEstimate:
+def _estimate_ready_time(
+    outlook: Outlook, data: Failures, fall: float, shortest_test: float, calendar: Calendar
+) -> TimeEstimate:
     if fall == 1 and data.end >= shortest_test:
-        return dated([data.end] * 3, calendar)
+        return to_time_estimate([data.end] * 3, calendar)
     if math.isinf(fall):
-        return dated([math.inf] * 3, calendar, "The failure rate is too far from the targets for a date to be given.")
+        return to_time_estimate([math.inf] * 3, calendar, about_verdicts.TOO_FAR_FOR_A_DATE())
     if fall == 1 or data.failures == 0:
         # With no failures the bound on the rate falls in proportion to the time observed.
         earliest = max(shortest_test, data.end * fall)
-        reason = "This is the earliest that the test will have run long enough; more failures may put it off."
-        return dated([earliest, earliest, math.inf], calendar, reason)
+        reason = about_verdicts.EARLIEST_READY_TIME()
+        return to_time_estimate([earliest, earliest, math.inf], calendar, reason)
     (rate,) = outlook.quantiles(outlook.rates_now, np.array([0.5])) / data.end
-    time = settling_time(outlook, data.end, rate / fall, LEVEL, calendar)
+    time = estimate_settling_time(outlook, data.end, rate / fall, LEVEL, calendar)
     times = [math.inf if end is None else max(end, shortest_test) for end in (time.estimate, time.lower, time.upper)]
-    return dated(times, calendar, time.reason)
+    return to_time_estimate(times, calendar, time.reason)
 
 
-def _chance(probability: float) -> str:
-    """Rounded down, so that a probability just short of the confidence does not read as reaching it."""
-    if probability < 0.01:
-        return "under 1%"
-    return "over 99.9%" if probability > 0.999 else words.percent(math.floor(probability * 1000) / 1000)
+def _explain_target(check: TargetCheck, result: TargetResult) -> str:
+    wording = about_verdicts.VALUE_BOUND if check.value.estimate is None else about_verdicts.VALUE
+    reason = about_verdicts.TARGET_MET if result.met else about_verdicts.TARGET_MISSED
+    return reason(demand=check.demand, probability=result.probability, value=wording(level=LEVEL, **dict(check.value)))
 
 
-def _reason(check: Check, result: TargetResult) -> str:
-    estimate, lower, upper = (
-        None if figure is None else words.rough(figure)
-        for figure in (check.value.estimate, check.value.lower, check.value.upper)
-    )
-    forecast = (
-        f"about {estimate} ({words.percent(LEVEL)} interval: {lower} to {upper})" if estimate else f"under {upper}"
-    )
-    return f"{check.demand} has a probability of {_chance(result.probability)}; the forecast is {forecast}."
-
-
-def _what_is_missing(data: Failures, shortest_test: float, calendar: Calendar) -> str:
-    observed = words.duration(data.end, calendar)
+def _explain_too_little_data(data: Failures, shortest_test: float, calendar: Calendar) -> str:
     if _hides_trend(data):
-        periods = words.counted(len(data.points), "period")
-        return f"The data has {periods}, and a trend takes {FEW_PERIODS}; go on testing, or send shorter periods."
+        return about_verdicts.TREND_HIDDEN(periods=len(data.points), needed=FEW_PERIODS)
     if data.end < shortest_test:
-        return f"The data covers {observed}, and showing these targets takes {words.duration(shortest_test, calendar)}."
-    return f"With {words.counted(data.failures, 'failure')} in {observed}, the targets are neither shown nor ruled out."
+        return about_verdicts.TEST_TOO_SHORT(observed=data.end, needed=shortest_test, calendar=calendar)
+    return about_verdicts.UNDECIDED(failures=data.failures, observed=data.end, calendar=calendar)
 
 
-def _summary(
+def _summarize_verdict(
     verdict: Verdict,
     probability: float,
     confidence: float,
@@ -209,13 +181,10 @@ def _summary(
     calendar: Calendar,
 ) -> str:
     if verdict == "insufficient_data":
-        return f"{HEADLINES[verdict]}. {_what_is_missing(data, shortest_test, calendar)}"
-    sentence = (
-        f"{HEADLINES[verdict]}: the probability of meeting the targets is {_chance(probability)}, "
-        f"and {words.percent(confidence)} is required."
-    )
+        return about_verdicts.TOO_LITTLE_DATA(cause=_explain_too_little_data(data, shortest_test, calendar))
     if verdict == "ready":
-        return sentence
+        return about_verdicts.READY(probability=probability, confidence=confidence)
+    sentence = about_verdicts.NOT_READY(probability=probability, confidence=confidence)
     if ready_at.estimate is None:
         return f"{sentence} {ready_at.reason}"
-    return f"{sentence} Expect to be ready at about {words.moment(ready_at.estimate, calendar)}."
+    return f"{sentence} {about_verdicts.EXPECT_READY(time=ready_at.estimate, calendar=calendar)}"

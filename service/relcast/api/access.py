@@ -7,8 +7,8 @@ from fastapi import Request
 
 from relcast.api.service import Service
 from relcast.errors import ForbiddenError, UnidentifiedError
-from relcast.store import keys
-from relcast.store.keys import Caller
+from relcast.services import keys
+from relcast.services.keys import Caller
 
 COOKIE = "relcast_sign_in"
 _MAKE_A_KEY = "make one with `relcast keys create`"
@@ -17,10 +17,15 @@ _MAKE_A_KEY = "make one with `relcast keys create`"
 def identify(service: Service, request: Request) -> Caller:
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     with service.database.reading() as session:
-        if scheme.lower() == "bearer" and (caller := keys.caller_with(session, token.strip())):
+        if scheme.lower() == "bearer" and (caller := keys.identify_by_key(session, token.strip())):
             return caller
         cookie = request.cookies.get(COOKIE)
-        if cookie and not scheme and request.method in ("GET", "HEAD") and (caller := keys.signed_in(session, cookie)):
+        if (
+            cookie
+            and not scheme
+            and request.method in ("GET", "HEAD")
+            and (caller := keys.identify_by_cookie(session, cookie))
+        ):
             return caller
         if keys.any_was_made(session):
             cause = "That key is not known, or was revoked" if scheme else "This service needs a key"

@@ -16,8 +16,10 @@ from relcast.api.service import Service
 from relcast.errors import InputError
 from relcast.schemas.base import Page, Paging
 from relcast.schemas.jobs import ResultHeader
-from relcast.store import database, jobs, results
-from relcast.store.keys import Caller, Role
+from relcast.services import results
+from relcast.services.jobs import to_job_response
+from relcast.services.keys import Caller, Role
+from relcast.store import database
 from relcast.store.tables import JobRow, ReplyRow, ResultRow
 
 Row = TypeVar("Row")
@@ -36,7 +38,7 @@ class Reply(NamedTuple):
 
     @classmethod
     def accepted(cls, job: JobRow) -> "Reply":
-        return cls(202, jobs.shown(job), f"/v1/jobs/{job.id}")
+        return cls(202, to_job_response(job), f"/v1/jobs/{job.id}")
 
 
 @dataclass(frozen=True)
@@ -83,12 +85,12 @@ class Context:
 def paged(
     session: Session, query: Select[Row], paging: Paging, show: Callable[[Sequence[Row]], list[Shown]]
 ) -> Page[Shown]:
-    rows, total = database.page(session, query, paging.limit, paging.offset)
+    rows, total = database.fetch_page(session, query, paging.limit, paging.offset)
     return Page(items=show(rows), total=total, limit=paging.limit, offset=paging.offset)
 
 
 def result_page(session: Session, query: Select[ResultRow], paging: Paging) -> Page[ResultHeader]:
-    return paged(session, query, paging, lambda rows: results.headers(session, rows))
+    return paged(session, query, paging, lambda rows: results.to_headers(session, rows))
 
 
 def _with_role(role: Role) -> Callable[..., Awaitable[Context]]:

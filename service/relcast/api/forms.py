@@ -8,7 +8,7 @@ from starlette.datastructures import UploadFile
 
 from relcast.errors import InputError
 from relcast.limits import limits
-from relcast.schemas.upload import from_form
+from relcast.schemas.upload import parse_form
 
 Options = TypeVar("Options", bound=BaseModel)
 
@@ -27,10 +27,10 @@ async def read_form(request: Request, schema: type[Options]) -> tuple[bytes, Opt
         # The form holds it all now, and a file may be large.
         request._body = b""
         fields = {name: ",".join(map(str, form.getlist(name))) for name in form if name != "file"}
-        return await file.read(), from_form(schema, fields)
+        return await file.read(), parse_form(schema, fields)
 
 
-def documented(schema: type[BaseModel], **filled: str) -> dict[str, Any]:
+def document_form(schema: type[BaseModel], **filled: str) -> dict[str, Any]:
     """The form for the specification. Every option is text, and empty unless its example fills it."""
     described = schema.model_json_schema()
     properties: dict[str, Any] = {

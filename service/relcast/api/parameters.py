@@ -1,6 +1,6 @@
 """Parameters that many routes share. Their examples follow the project that the first example creates."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from fastapi import Body, Path, Query
 from fastapi.openapi.models import Example
@@ -8,7 +8,13 @@ from pydantic import AfterValidator, TypeAdapter
 
 from relcast.api.middleware import SLASH_IN_NAME
 from relcast.schemas.base import Paging, PathName, Phase
-from relcast.schemas.defects import Tracker
+from relcast.trackers import TRACKERS
+
+# The names come from the registry, so a new tracker needs no change here.
+if TYPE_CHECKING:
+    KnownTracker = str
+else:
+    KnownTracker = Literal[*TRACKERS]
 
 _WITH_SLASHES = AfterValidator(lambda name: name.replace(SLASH_IN_NAME, "/"))
 
@@ -40,6 +46,6 @@ Id = Annotated[
     str,
     Path(description="An id, or `latest` for the newest that you may see.", openapi_examples=examples(newest="latest")),
 ]
-TrackerName = Annotated[Tracker, Path(openapi_examples=examples(github="github"))]
+TrackerName = Annotated[KnownTracker, Path(openapi_examples=examples(github="github"))]
 InPhase = Annotated[Phase, Query(description="`operation` for the field.")]
 Paged = Annotated[Paging, Query()]

@@ -14,8 +14,8 @@ from starlette.routing import compile_path
 
 from relcast import errors, logs
 from relcast.api.responses import html
-from relcast.report import pages
-from relcast.schemas.problems import FieldError, Problem, explained
+from relcast.schemas.problems import FieldError, Problem, explain_errors
+from relcast.web import pages
 
 MEDIA_TYPE = "application/problem+json"
 STATUS_OF = {
@@ -54,7 +54,7 @@ def problem(
         and _is_a_visit(request)
     ):
         path = request.scope["raw_path"].decode("latin-1")
-        return html(pages.sign_in_page(path) if status == 401 else pages.error_page(title, detail), status, headers)
+        return html(pages.render_sign_in(path) if status == 401 else pages.render_error(title, detail), status, headers)
     document = Problem(title=title, status=status, detail=detail, errors=list(fields), request_id=logs.request_id.get())
     return Response(document.model_dump_json(), status, headers, MEDIA_TYPE)
 
@@ -79,7 +79,7 @@ async def _invalid(request: Request, error: Exception) -> Response:
         return problem(
             request, 422, f"The body is not valid JSON at character {found[0]['loc'][-1]}; correct it there."
         )
-    fields = explained(found)
+    fields = explain_errors(found)
     more = f" {len(found) - 1} more found; see errors." if found[1:] else ""
     return problem(request, 422, fields[0].detail + more, fields)
 

@@ -35,5 +35,5 @@ def documented_as(media_type: str) -> dict[str, Any]:
     return {"response_class": Response, "responses": {200: {"content": {media_type: {"schema": {"type": "string"}}}}}}
 
 
-def path_of(key: str, release: str | None = None) -> str:
+def make_path(key: str, release: str | None = None) -> str:
     return f"/v1/projects/{key}" + (f"/releases/{quote(release, safe='')}" if release else "")

@@ -19,7 +19,7 @@ from relcast.api import access
 from relcast.api.problems import DOCUMENTED
 from relcast.api.service import Service
 from relcast.errors import InputError, NotFoundError, RelcastError, TooLargeError
-from relcast.ingest.json_files import check_shape
+from relcast.ingest.formats.json_documents import check_shape
 from relcast.jobs.pool import give_memory_back
 from relcast.limits import MEGABYTE, limits
 

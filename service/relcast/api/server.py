@@ -12,8 +12,8 @@ from relcast.api.app import create_app
 from relcast.api.service import Service
 from relcast.errors import ConflictError, ForbiddenError
 from relcast.jobs.demo import load_demo
+from relcast.services import keys
 from relcast.settings import Settings
-from relcast.store import keys
 from relcast.store.database import Database
 
 BACKLOG = 2048

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from relcast.api.metrics import Metrics
 from relcast.jobs.pool import Pool
-from relcast.jobs.queue import Queue
 from relcast.jobs.worker import Worker
+from relcast.services.queue import Queue
 from relcast.settings import Settings
 from relcast.store.database import Database
 

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from relcast.cli import analyze, keys, running
 from relcast.errors import RelcastError
 from relcast.limits import limits
-from relcast.schemas.problems import explained
+from relcast.schemas.problems import explain_errors
 
 # Locals stay out of tracebacks, since a database URL may hold a password.
 app = typer.Typer(
@@ -38,5 +38,5 @@ def main() -> None:
     except ValidationError as error:
         if error.title not in ("Settings", "Limits"):
             raise
-        first = explained(error.errors())[0]
+        first = explain_errors(error.errors())[0]
         sys.exit(f"relcast: {first.detail.replace(first.field, f'RELCAST_{first.field.upper()}', 1)}")

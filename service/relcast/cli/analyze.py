@@ -30,27 +30,30 @@ def analyze(
     ] = None,
 ) -> None:
     """Print the analysis that an upload of this file would get."""
+    from relcast.analysis.reports import build_report
     from relcast.analysis.upload import analyse_file
-    from relcast.report.release import release_report
-    from relcast.report.terminal import as_text
+    from relcast.cli.terminal import format_analysis
     from relcast.schemas.readiness import Targets
     from relcast.schemas.report import ReportInput
-    from relcast.schemas.upload import UploadRequest, from_form, from_json
+    from relcast.schemas.upload import UploadRequest, parse_form, parse_json_option
+    from relcast.web.release_report import render_report
 
     flags = {"sheet": sheet, "layout": layout, "date_order": date_order, "period": period, "release": release}
     flags |= {"columns": columns, "models": models, "method": method, "time_unit": time_unit}
     fields = {name: value or "" for name, value in flags.items()} | dict(map(_pair, option or ()))
-    upload, wanted = from_form(UploadRequest, fields), from_json(Targets, targets, "--targets") if targets else None
+    upload, wanted = (
+        parse_form(UploadRequest, fields),
+        parse_json_option(Targets, targets, "--targets") if targets else None,
+    )
     request, analysis = analyse_file(_content(file), upload)
     if report:
-        page = release_report(
-            ReportInput(file.name + (f", release {release}" if release else ""), request, wanted), (request, analysis)
-        )
+        given = ReportInput(file.name + (f", release {release}" if release else ""), request, wanted)
+        page = render_report(build_report(given, (request, analysis)))
         try:
             report.write_text(page, encoding="utf-8", errors="replace")
         except OSError as error:
             raise InputError(f"{report} cannot be written ({error.strerror}); give --report another path.") from None
-    print(analysis.model_dump_json(indent=1) if as_json else as_text(analysis))
+    print(analysis.model_dump_json(indent=1) if as_json else format_analysis(analysis))
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -14,14 +14,14 @@ if TYPE_CHECKING:
     from relcast.store.database import Database
 
 
-def settings_with(**given: Any) -> Settings:
+def load_settings(**given: Any) -> Settings:
     """A flag that was given overrides the environment."""
     settings = Settings(**{name: value for name, value in given.items() if value is not None})
     logs.configure(settings.log_level)
     return settings
 
 
-def migrated(settings: Settings) -> "Database":
+def open_migrated(settings: Settings) -> "Database":
     from relcast.store.migration import open_database
 
     return open_database(settings.database_url)
@@ -39,25 +39,25 @@ def serve(
     ] = False,
 ) -> None:
     """Migrate the database and run the API, with a worker."""
-    settings = settings_with(host=host, port=port, embedded_worker=worker, allow_open=allow_open or None)
+    settings = load_settings(host=host, port=port, embedded_worker=worker, allow_open=allow_open or None)
     from relcast.jobs.pool import warm_up
 
     warm_up()
     from relcast.api import server
 
-    server.serve(settings, migrated(settings), demo=demo)
+    server.serve(settings, open_migrated(settings), demo=demo)
 
 
 def worker() -> None:
     """Run jobs, and no API. Start as many as you like on one database."""
-    settings = settings_with()
+    settings = load_settings()
     from relcast.jobs.pool import warm_up
 
     warm_up()
-    from relcast.jobs.queue import Queue
     from relcast.jobs.worker import Worker
+    from relcast.services.queue import Queue
 
-    database = migrated(settings)
+    database = open_migrated(settings)
     received: list[int] = []
     for each in (signal.SIGINT, signal.SIGTERM):
         signal.signal(each, lambda number, _: received.append(number))
@@ -72,7 +72,7 @@ def worker() -> None:
 
 def migrate() -> None:
     """Bring the database up to this version's format. The other commands do so too."""
-    migrated(settings_with()).close()
+    open_migrated(load_settings()).close()
 
 
 def openapi() -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from relcast.errors import InputError
 from relcast.schemas.source import Layout, Skipped, Source
+from relcast.text.messages import Reason
 
 # An empty cell is "". None is a field that a JSON record does not have; a tuple is a JSON list of names.
 Cell: TypeAlias = str | float | datetime | tuple[str, ...] | None
@@ -57,6 +58,9 @@ class Grid:
     def skip(self, row_number: int, reason: str) -> None:
         self.skipped[reason].append(row_number)
 
+    def count_skipped(self, *reasons: Reason) -> int:
+        return sum(len(rows) for cause, rows in self.skipped.items() if any(reason.made(cause) for reason in reasons))
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
@@ -100,7 +104,7 @@ def check_width(row: int, columns: int) -> None:
         )
 
 
-def text_of(cell: Cell) -> str:
+def cell_to_text(cell: Cell) -> str:
     """Short and printable, fit to store or to quote in a message."""
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else repr(cell)
@@ -112,7 +116,7 @@ def text_of(cell: Cell) -> str:
 
 
 @lru_cache(maxsize=4096)
-def name_of(cell: Cell) -> str:
+def cell_to_name(cell: Cell) -> str:
     """Like `text_of`, but empty for the ways in which tools write that there is no value."""
-    text = text_of(cell)
+    text = cell_to_text(cell)
     return "" if text.casefold() in _NOTHING else text

@@ -4,15 +4,16 @@ from sqlalchemy.orm import Session
 
 from relcast import examples
 from relcast.errors import ConflictError
-from relcast.jobs import submissions, tasks
-from relcast.jobs.queue import Queue
+from relcast.jobs import tasks
 from relcast.schemas.analysis import AnalysisOptions
 from relcast.schemas.data import CountsData
 from relcast.schemas.multi_release import MultiReleaseRequest
 from relcast.schemas.plan import PlanRequest
 from relcast.schemas.projects import NewProject, NewRelease
 from relcast.schemas.readiness import Targets
-from relcast.store import jobs, keys, projects, release_data, releases
+from relcast.services import keys, projects, release_data, releases, submissions
+from relcast.services.queue import Queue
+from relcast.store import jobs
 from relcast.store.database import Database, insert_if_absent
 from relcast.store.tables import JobRow, MarkRow, ReleaseRow
 

@@ -12,11 +12,12 @@ from sqlalchemy import delete, select
 
 from relcast import logs
 from relcast.errors import BusyError, ConflictError, InputError, NotFoundError
-from relcast.jobs.queue import Queue
-from relcast.jobs.submissions import submit_fit
 from relcast.schemas.analysis import AnalysisOptions
+from relcast.services import projects
+from relcast.services.queue import Queue
+from relcast.services.submissions import submit_fit
 from relcast.settings import Settings
-from relcast.store import jobs, projects, refits
+from relcast.store import jobs, refits
 from relcast.store.database import Database
 from relcast.store.tables import JobRow, RefitRow, ReleaseRow, WorkerRow, now
 
@@ -58,7 +59,7 @@ class Housekeeper:
             return
         busy = {each.executor_id for each in _workflows(["PENDING"])}
         with self._database.reading() as session:
-            dead = sorted(filter(None, busy - jobs.live_workers(session, timeout)))
+            dead = sorted(filter(None, busy - jobs.find_live_workers(session, timeout)))
         if dead:
             logs.event(
                 "taking over from dead workers", logging.WARNING, workers=dead, jobs=len(DBOS.recover_workflows(dead))
@@ -66,7 +67,7 @@ class Housekeeper:
 
     def _start_refits(self) -> None:
         with self._database.reading() as session:
-            due = refits.due(session, self._settings.refit_delay_seconds)
+            due = refits.find_due(session, self._settings.refit_delay_seconds)
         for key, release_id, phase in due:
             # With the queue full the transaction rolls back, and the refit waits for its next turn.
             with contextlib.suppress(BusyError, NotFoundError), self._database.writing() as session:

@@ -18,7 +18,7 @@ from relcast import logs
 from relcast.errors import RelcastError
 from relcast.jobs import tasks
 from relcast.jobs.pool import Pool
-from relcast.jobs.queue import Queue
+from relcast.services.queue import Queue
 from relcast.settings import Settings
 from relcast.store import jobs
 from relcast.store.database import Database
@@ -45,9 +45,7 @@ class Runner:
     def run(self, job_id: str) -> None:
         slot = self._free_slots.get()
         try:
-            while not self.abandon.is_set() and (
-                job := self._write(lambda session: jobs.claim(session, job_id, self._settings.job_attempts))
-            ):
+            while not self.abandon.is_set() and (job := self._write(lambda session: self._claim(session, job_id))):
                 logs.request_id.set(job.request_id)
                 if self._attempt(job, slot):
                     return
@@ -126,3 +124,12 @@ class Runner:
             except (OperationalError, PoolTimeoutError):
                 if self.abandon.wait(RETRY_SECONDS):
                     raise
+
+    def _claim(self, session: Session, job_id: str) -> JobRow | None:
+        most = self._settings.job_attempts
+        job = jobs.claim(session, job_id, most)
+        if job is None:
+            # This changes nothing if the job has ended already.
+            error = f"Its worker died in each of {most} attempts, perhaps for want of memory; ask for less."
+            jobs.end(session, job_id, "failed", error)
+        return job

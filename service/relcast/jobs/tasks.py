@@ -3,9 +3,10 @@
 from functools import partial
 
 from relcast.analysis.analyse import analyse
-from relcast.analysis.multi_release import fit_releases
-from relcast.analysis.plan import plan_release
-from relcast.analysis.progress import Progress, unreported
+from relcast.analysis.planning.search import plan_release
+from relcast.analysis.progress import Progress, ignore_progress
+from relcast.analysis.reports import build_project_overview, build_report, build_report_for_chart
+from relcast.analysis.single_curve.multi_release import fit_releases
 from relcast.analysis.upload import analyse_file
 from relcast.jobs.pool import report_progress
 from relcast.schemas.analysis import Analysis, AnalysisRequest
@@ -13,14 +14,17 @@ from relcast.schemas.base import STORED
 from relcast.schemas.jobs import JobKind, MultiReleaseInput, PlanInput
 from relcast.schemas.multi_release import MultiReleaseFit
 from relcast.schemas.plan import ReleasePlan
+from relcast.schemas.report import ChartName, ProjectInput, ReportInput
 from relcast.schemas.upload import UploadRequest
+from relcast.web.pages import render_project_page
+from relcast.web.release_report import render_chart, render_report
 
 
-def analysis_json(request: AnalysisRequest) -> str:
+def compute_analysis_json(request: AnalysisRequest) -> str:
     return analyse(request).model_dump_json()
 
 
-def upload_json(content: bytes, request: UploadRequest) -> str:
+def compute_upload_json(content: bytes, request: UploadRequest) -> str:
     return analyse_file(content, request)[1].model_dump_json()
 
 
@@ -28,7 +32,7 @@ def run_job(kind: JobKind, text: str, slot: int) -> tuple[str, str]:
     return compute(kind, text, partial(report_progress, slot))
 
 
-def compute(kind: JobKind, text: str, progress: Progress = unreported) -> tuple[str, str]:
+def compute(kind: JobKind, text: str, progress: Progress = ignore_progress) -> tuple[str, str]:
     """The result's summary, and its JSON."""
     result: Analysis | MultiReleaseFit | ReleasePlan
     if kind == "fit":
@@ -40,3 +44,15 @@ def compute(kind: JobKind, text: str, progress: Progress = unreported) -> tuple[
         plan = PlanInput.model_validate_json(text, context=STORED)
         result = plan_release(plan.request, plan.stored, progress)
     return result.summary, result.model_dump_json()
+
+
+def make_report_html(given: ReportInput) -> str:
+    return render_report(build_report(given))
+
+
+def make_chart_svg(given: ReportInput, name: ChartName) -> str:
+    return render_chart(build_report_for_chart(given), name)
+
+
+def make_project_html(given: ProjectInput, address: str, signed_in: bool) -> str:
+    return render_project_page(build_project_overview(given), address, signed_in)

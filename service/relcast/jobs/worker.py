@@ -11,8 +11,8 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from relcast import logs
 from relcast.jobs.housekeeping import Housekeeper
-from relcast.jobs.queue import APPLICATION, VERSION, WORKFLOW, Queue
 from relcast.jobs.runner import Runner
+from relcast.services.queue import APPLICATION, VERSION, WORKFLOW, Queue
 from relcast.settings import Settings
 from relcast.store.database import Database
 

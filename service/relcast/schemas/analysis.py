@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from relcast.domain.fitting.objectives import Method
-from relcast.domain.trend import Verdict
+from relcast.domain.inference.trend import Verdict
 from relcast.schemas.base import (
     Figure,
     Level,
@@ -17,9 +17,10 @@ from relcast.schemas.base import (
     Response,
     Severities,
     Severity,
-    limited,
+    limit_size,
 )
 from relcast.schemas.choice import ModelChoice
+from relcast.schemas.codes import Sentence, WithWarningCodes
 from relcast.schemas.fit import Fit
 from relcast.schemas.forecast import Forecast, ForecastRequest
 from relcast.schemas.measures import MeasuresRequest
@@ -31,9 +32,9 @@ Part = Literal["intervals", "forecast", "validation"]
 
 
 class AnalysisOptions(Request):
-    models: Annotated[list[ModelChoice] | None, limited("max_models", "models", "split them over several requests")] = (
-        Field(None, description="Defaults to those that suit the data. `[]` asks for the forecast alone.")
-    )
+    models: Annotated[
+        list[ModelChoice] | None, limit_size("max_models", "models", "split them over several requests")
+    ] = Field(None, description="Defaults to those that suit the data. `[]` asks for the forecast alone.")
     method: Method = Field("mle", description="Maximum likelihood, least squares or weighted least squares.")
     weights: Annotated[list[NonNegative], Field(fail_fast=True)] | None = Field(
         None, description="For `wlse`: one for each period or failure. Defaults to 1 / max(cumulative count, 1)."
@@ -98,9 +99,9 @@ class Trend(Response):
     series: list[TrendPoint] = Field(description="The factor as it stood over time, at up to 100 points.")
 
 
-class Analysis(Response):
+class Analysis(Response, WithWarningCodes):
     summary: str
-    warnings: list[str]
+    warnings: list[Sentence]
     data: DataSummary
     forecast: Forecast | None = Field(description="The recommended forecast. It does not depend on `models`.")
     trend: Trend

@@ -7,6 +7,7 @@ from typing import Annotated, Generic, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 from relcast.limits import limits
+from relcast.schemas.codes import Sentence, WithReasonCode
 
 # Far beyond any real measurement, and small enough that squares and products of inputs stay finite.
 LARGEST_NUMBER = 1e15
@@ -15,7 +16,7 @@ SMALLEST_SPAN = 1e-12
 STORED = "stored"
 
 
-def limited(name: str, what: str, cure: str) -> BeforeValidator:
+def limit_size(name: str, what: str, cure: str) -> BeforeValidator:
     """Holds a list's length, or a whole number, to the limit with this name, before anything in it is looked at."""
 
     def check(value: object, info: ValidationInfo) -> object:
@@ -90,10 +91,10 @@ class Page(Response, Generic[Item]):
     offset: int
 
 
-class Estimate(Response):
+class Estimate(Response, WithReasonCode):
     """A value with its interval. A null is unbounded or not supported by the data, and `reason` says which."""
 
     estimate: Figure
     lower: Figure = None
     upper: Figure = None
-    reason: str | None = None
+    reason: Sentence | None = None

@@ -11,7 +11,7 @@ class ParameterEntry(Response):
     allowed: str
 
 
-class Entry(Response):
+class CatalogueEntry(Response):
     name: str
     title: str
     formula: str
@@ -20,7 +20,7 @@ class Entry(Response):
     parameters: list[ParameterEntry]
 
 
-class CurveEntry(Entry):
+class CurveEntry(CatalogueEntry):
     finite_total: bool
     default: bool = Field(description="Whether it is fitted to any testing data unless `models` says otherwise.")
 
@@ -29,4 +29,4 @@ class Catalogue(Response):
     """A model is a curve on a clock: `m(t) = a G(x)`, with `x = W(t) - W(0)`."""
 
     curves: list[CurveEntry]
-    clocks: list[Entry]
+    clocks: list[CatalogueEntry]

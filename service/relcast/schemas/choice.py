@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from relcast.domain.clocks import CLOCK_CURVES, CLOCKS, TIME, USAGE_CLOCKS
 from relcast.domain.curves import CURVES
+from relcast.domain.curves.definition import BELOW_ONE, POSITIVE, Curve, Range
 from relcast.domain.curves.three_tier import THREE_TIER
-from relcast.domain.family import BELOW_ONE, POSITIVE, Curve, Range, quietly
+from relcast.domain.numerics.floats import ignore_float_errors
 from relcast.schemas.base import Label, Positive, Request
 
 # The names come from the registries, so a new curve needs no change here.
@@ -24,7 +25,7 @@ ParameterValues = Annotated[dict[Label, Annotated[float, Field(strict=True)]], F
 NUMBERED = re.compile(r"([abr])([1-9][0-9]?|100)")
 
 
-def ranges_of(curve: Curve | None) -> dict[str, Range]:
+def get_parameter_ranges(curve: Curve | None) -> dict[str, Range]:
     if curve is None:
         return {}
     return {curve.amplitude: POSITIVE} | {parameter.name: parameter.allowed for parameter in curve.parameters}
@@ -38,11 +39,14 @@ def check_values(values: Mapping[str, float], ranges: Mapping[str, Range], place
             raise ValueError(f"{place}.{name} is {value:g}; it must be {ranges[name].words}")
 
 
-@quietly
+@ignore_float_errors
 def check_complete(values: Mapping[str, float], curve: Curve, place: str, *, amplitude: bool = True) -> None:
     """For a curve that is given outright rather than fitted."""
-    check_values(values, ranges_of(curve), place, curve.name)
-    if missing := [curve.amplitude] * (amplitude and curve.amplitude not in values) + list(dict(curve.free(values))):
+    check_values(values, get_parameter_ranges(curve), place, curve.name)
+    missing = list(dict(curve.free(values)))
+    if amplitude and curve.amplitude not in values:
+        missing.insert(0, curve.amplitude)
+    if missing:
         raise ValueError(f"{place} lacks {', '.join(missing)}; give every parameter of {curve.name}")
     if curve.constraint and not curve.constraint[1](*curve.values([], 1, values)):
         raise ValueError(f"In {place}, {curve.constraint[0]}; correct the values")
@@ -59,9 +63,12 @@ class ModelChoice(Request):
     @model_validator(mode="after")
     def _suits_the_model(self) -> Self:
         curve = CURVES[self.model]
-        ranges = self._three_tier_ranges() if curve is THREE_TIER else ranges_of(curve)
+        ranges = self._three_tier_ranges() if curve is THREE_TIER else get_parameter_ranges(curve)
         check_values(
-            self.fixed, ranges | ranges_of(CLOCK_CURVES.get(self.clock)), "fixed", f"{self.model} on {self.clock}"
+            self.fixed,
+            ranges | get_parameter_ranges(CLOCK_CURVES.get(self.clock)),
+            "fixed",
+            f"{self.model} on {self.clock}",
         )
         if self.phase_ends and curve is not THREE_TIER:
             raise ValueError("phase_ends applies only to three_tier; leave it out")

@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
-from relcast.schemas.base import SMALLEST_SPAN, Label, NonNegative, Positive, Request, Severity, limited
+from relcast.schemas.base import SMALLEST_SPAN, Label, NonNegative, Positive, Request, Severity, limit_size
 
 MOST_LAYERS = 100
 MOST_FAILURES_IN_A_PERIOD = 10**9
 
 
-FEW_ENOUGH_PERIODS = limited("max_periods", "periods", "merge them into longer periods")
-FEW_ENOUGH_TIMES = limited("max_failure_times", "failure times", "send counts per period")
+FEW_ENOUGH_PERIODS = limit_size("max_periods", "periods", "merge them into longer periods")
+FEW_ENOUGH_TIMES = limit_size("max_failure_times", "failure times", "send counts per period")
 
 
 def _whole_counts(values: Any) -> Any:

@@ -7,22 +7,22 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from relcast.schemas.base import Label, Moment, NonNegative, Paging, PathName, Phase, Request, Response, Severity
+from relcast.schemas.codes import Sentence, WithReasonCode, WithWarningCodes
 from relcast.schemas.data import FEW_ENOUGH_PERIODS
 from relcast.schemas.reading import Words
 from relcast.schemas.source import Source
 
-Tracker = Literal["github", "gitlab", "jira"]
 Outcome = Literal["created", "updated", "unchanged", "outdated"]
 MOST_IN_A_BATCH = 10_000
 
 
-def latest_believable() -> datetime:
+def get_latest_believable() -> datetime:
     """A defect dated later would make all the time until then look quiet. The margin is for a wrong time zone."""
     return datetime.now(dates.UTC) + dates.timedelta(days=1)
 
 
 def _has_happened(moment: datetime) -> datetime:
-    if moment > latest_believable():
+    if moment > get_latest_believable():
         raise ValueError("This date is in the future; give the time at which the defect was reported")
     return moment
 
@@ -55,7 +55,7 @@ class DefectBatch(Request):
     create_releases: bool = Field(False, strict=True, description="Make a release for each version that has none.")
 
 
-class Defect(Response):
+class Defect(Response, WithReasonCode):
     external_id: str
     created_at: datetime
     updated_at: datetime | None
@@ -64,7 +64,7 @@ class Defect(Response):
     phase: Phase | None
     layer: str | None
     severity: Severity | None
-    reason: str | None = Field(description="Why it does not count, or has no release.")
+    reason: Sentence | None = Field(description="Why it does not count, or has no release.")
     type: str | None
     labels: list[str]
     status: str | None
@@ -118,14 +118,14 @@ class SecretRequest(Request):
 
 
 class WebhookSecret(Response):
-    tracker: Tracker
+    tracker: str
     secret: str = Field(description="Shown only now.")
     path: str = Field(description="Where the tracker should post.")
 
 
-class Delivery(Response):
+class Delivery(Response, WithReasonCode):
     outcome: Outcome | Literal["deleted", "ignored"]
-    reason: str | None = None
+    reason: Sentence | None = None
     defect: Defect | None = None
 
 
@@ -138,10 +138,10 @@ class ImportedSeries(Response):
     observed_until: float
 
 
-class Import(Response):
+class Import(Response, WithWarningCodes):
     dry_run: bool = Field(description="If true, this is what would happen, and nothing was stored.")
     summary: str
-    warnings: list[str]
+    warnings: list[Sentence]
     source: Source
     series: list[ImportedSeries] = Field(description="For a table of failures: what each release got.")
     defects: Changes | None = Field(description="For a tracker's export.")

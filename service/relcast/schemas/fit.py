@@ -6,6 +6,7 @@ from pydantic import Field
 
 from relcast.domain.fitting.objectives import Method
 from relcast.schemas.base import Estimate, Figure, Response
+from relcast.schemas.codes import Sentence, WithNoteCodes, WithReasonCode
 from relcast.schemas.measures import Debugging, Measures, NoiseBand
 
 FitStatus = Literal["converged", "at_boundary", "failed"]
@@ -38,12 +39,12 @@ class FitCriteria(Criteria):
     accuracy_of_estimate: Figure = Field(description="|eventual total - fitted total| / eventual total.")
 
 
-class ClockFit(Response):
+class ClockFit(Response, WithReasonCode):
     """An effort or usage curve fitted to what was recorded."""
 
     clock: str
     status: FitStatus
-    reason: str | None
+    reason: Sentence | None
     parameters: dict[str, Figure]
     criteria: Criteria
     f_statistic: Figure
@@ -64,20 +65,20 @@ class UPlot(Response):
     p_value: Figure
 
 
-class Validation(Response):
+class Validation(Response, WithReasonCode):
     predictive_validity: list[Refit]
     held_out_from: float
     psse: Figure = Field(description="Of the fit to the data up to `held_out_from`.")
     scored_from: float
     prequential_log_likelihood: Figure = Field(description="Of the data after `scored_from`. Higher is better.")
     u_plot: UPlot | None = Field(description="For failure times.")
-    reason: str | None
+    reason: Sentence | None
 
 
-class LayerFit(Response):
+class LayerFit(Response, WithReasonCode):
     name: str
     status: FitStatus
-    reason: str | None
+    reason: Sentence | None
     failures: int | None = Field(description="Null when the data does not label its layers.")
     tested_from: float
     tested_until: Figure
@@ -96,15 +97,15 @@ class Tiers(Response):
     )
 
 
-class Fit(Response):
+class Fit(Response, WithReasonCode, WithNoteCodes):
     model: str
     clock: str
     method: Method
     status: FitStatus = Field(
         description="`at_boundary`: the best fit is a limit of the family, and `reason` says which."
     )
-    reason: str | None = None
-    notes: list[str] = []
+    reason: Sentence | None = None
+    notes: list[Sentence] = []
     parameters: dict[str, Figure] = Field({}, description="Null where the data leaves a parameter unbounded or open.")
     clock_parameters: dict[str, Figure] = {}
     fixed: dict[str, float] = Field({}, description="What the caller held fixed.")

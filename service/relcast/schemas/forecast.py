@@ -5,6 +5,7 @@ from datetime import datetime
 from pydantic import Field
 
 from relcast.schemas.base import Estimate, Figure, Level, Positive, Request, Response
+from relcast.schemas.codes import Sentence, WithWarningCodes
 from relcast.schemas.data import PerPeriod
 
 
@@ -83,7 +84,7 @@ class TrackRecord(Response):
     summary: str
 
 
-class Forecast(Response):
+class Forecast(Response, WithWarningCodes):
     summary: str
     until: Figure = Field(description="The horizon. Null when none was given and the data has no length.")
     until_date: datetime | None
@@ -96,4 +97,4 @@ class Forecast(Response):
     members: list[Member] = Field(description="What the forecast is made of, heaviest first.")
     target: TargetTime | None = Field(description="Present when `target_failure_rate` was given.")
     track_record: TrackRecord | None = Field(description="Present when asked for.")
-    warnings: list[str]
+    warnings: list[Sentence]

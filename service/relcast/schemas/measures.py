@@ -7,6 +7,7 @@ from pydantic import Field
 
 from relcast.schemas.base import LARGEST_NUMBER, SMALLEST_SPAN, Figure, Request, Response
 from relcast.schemas.choice import ClockName, CurveName
+from relcast.schemas.codes import Sentence, WithReasonCode, WithReasonCodes, WithWarningCodes
 from relcast.schemas.data import FEW_ENOUGH_PERIODS
 
 MOST_TIMES = 200
@@ -60,7 +61,7 @@ class NoiseBand(Response):
     upper: Figure
 
 
-class MeasureValues(Response):
+class MeasureValues(Response, WithReasonCodes):
     expected_failures: Figure = Field(description="m(t), from time 0.")
     intensity: Figure = Field(description="Failures per time unit.")
     remaining_faults: Figure = Field(description="m(infinity) - m(t).")
@@ -74,7 +75,7 @@ class MeasureValues(Response):
     )
     median_time_to_failure: Figure = Field(description="The mean is infinite whenever the total is finite.")
     probability_of_no_more_failures: Figure
-    reasons: list[str] = Field(description="Why values are null.")
+    reasons: list[Sentence] = Field(description="Why values are null.")
 
 
 class LayerMeasures(MeasureValues):
@@ -89,18 +90,18 @@ class MeasuresAt(MeasureValues):
     layers: list[LayerMeasures] | None = None
 
 
-class TargetReached(Response):
+class TargetReached(Response, WithReasonCode):
     target: str
     value: float
     time: Figure = Field(description="From when the target holds for good.")
     date: datetime | None
-    reason: str | None
+    reason: Sentence | None
 
 
-class Measures(Response):
+class Measures(Response, WithWarningCodes):
     model: str
     clock: str
     mission_time: float
     points: list[MeasuresAt]
     targets: list[TargetReached]
-    warnings: list[str]
+    warnings: list[Sentence]

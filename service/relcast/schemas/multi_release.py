@@ -7,9 +7,10 @@ from pydantic import Field, model_validator
 from relcast.domain.curves import CURVES
 from relcast.domain.curves.sde_logistic import SDE_LOGISTIC
 from relcast.domain.fitting.objectives import Method
-from relcast.domain.releases import CarryOver
+from relcast.domain.inference.carry_over import CarryOver
 from relcast.schemas.base import Figure, Label, Level, Request, Response, Severities
 from relcast.schemas.choice import ClockName, CurveName
+from relcast.schemas.codes import Sentence, WithReasonCode, WithWarningCodes
 from relcast.schemas.fit import Fit
 from relcast.schemas.observation import Observation
 
@@ -41,19 +42,19 @@ class ReleaseInput(Request):
     observation: Observation | None
 
 
-class ReleaseFit(Response):
+class ReleaseFit(Response, WithReasonCode):
     release: str
     new_faults: Figure
     carried_in: Figure
     left_over: Figure = Field(description="All of its faults, new and carried in, that its testing did not find.")
     carried_out: Figure = Field(description="The part that the carry-over rule hands to the next release.")
-    reason: str | None = Field(description="Why a figure is null, and what that does to later releases.")
+    reason: Sentence | None = Field(description="Why a figure is null, and what that does to later releases.")
     fit: Fit | None
 
 
-class MultiReleaseFit(Response):
+class MultiReleaseFit(Response, WithWarningCodes):
     summary: str
-    warnings: list[str]
+    warnings: list[Sentence]
     model: str
     clock: str
     method: Method

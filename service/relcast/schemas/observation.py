@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from relcast.domain.calendar import Calendar
+from relcast.calendar import Calendar
 from relcast.schemas.base import Label, Moment, Phase, Request, SoftwareType
 from relcast.schemas.data import FailureData
 

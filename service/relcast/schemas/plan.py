@@ -7,11 +7,23 @@ from pydantic import Field, model_validator
 
 from relcast.domain.clocks import CLOCK_CURVES, TIME
 from relcast.domain.curves import CURVES
+from relcast.domain.curves.definition import POSITIVE
 from relcast.domain.curves.three_tier import THREE_TIER
-from relcast.domain.family import POSITIVE
 from relcast.domain.planning.tradeoff import Constraint
-from relcast.schemas.base import Figure, Label, Level, Moment, NonNegative, Positive, Request, Response, Share, limited
+from relcast.schemas.base import (
+    Figure,
+    Label,
+    Level,
+    Moment,
+    NonNegative,
+    Positive,
+    Request,
+    Response,
+    Share,
+    limit_size,
+)
 from relcast.schemas.choice import ParameterValues, check_complete, check_values
+from relcast.schemas.codes import Sentence, WithWarningCodes
 from relcast.schemas.data import PerPeriod
 from relcast.schemas.forecast import TimeEstimate
 from relcast.schemas.measures import MOST_TIMES, FitSelector
@@ -83,9 +95,9 @@ class Weights(Request):
 
 
 class GeneticSettings(Request):
-    population: Annotated[int, Field(ge=4, strict=True), limited("max_population", "members", "ask for fewer")] = 50
+    population: Annotated[int, Field(ge=4, strict=True), limit_size("max_population", "members", "ask for fewer")] = 50
     generations: Annotated[
-        int, Field(ge=1, strict=True), limited("max_generations", "generations", "ask for fewer")
+        int, Field(ge=1, strict=True), limit_size("max_generations", "generations", "ask for fewer")
     ] = 25
     crossover_probability: Probability = 0.9
     mutation_probability: Probability = 0.1
@@ -174,10 +186,10 @@ class Infeasibility(Response):
     best_reliability_at: PlanPoint | None
 
 
-class ReleasePlan(Response):
+class ReleasePlan(Response, WithWarningCodes):
     status: Literal["optimal", "infeasible", "unbounded"] = Field(description="`unbounded`: later is always better.")
     summary: str
-    warnings: list[str]
+    warnings: list[Sentence]
     model: str
     clock: str
     total_faults: float = Field(description="A in the cost: the model's total, or its failures by `end_of_life`.")

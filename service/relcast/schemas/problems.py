@@ -51,7 +51,7 @@ class Problem(Response):
     request_id: str | None = Field(None, description="Finds this request in the logs.")
 
 
-def explained(errors: Sequence[Mapping[str, Any]]) -> list[FieldError]:
+def explain_errors(errors: Sequence[Mapping[str, Any]]) -> list[FieldError]:
     """From Pydantic's errors. The offending value is quoted only in part, since it may be huge or not even JSON."""
     found = []
     for error in errors[:MOST_ERRORS]:
@@ -61,7 +61,7 @@ def explained(errors: Sequence[Mapping[str, Any]]) -> list[FieldError]:
                 name: f"{value:g}" if isinstance(value, float) else value
                 for name, value in error.get("ctx", {}).items()
             }
-            sentence = f"{field or 'The body'} " + _CURES[error["type"]].format(shown=_shown(error), **bounds)
+            sentence = f"{field or 'The body'} " + _CURES[error["type"]].format(shown=_quote_input(error), **bounds)
         else:
             message = error["msg"].removeprefix("Value error, ")
             sentence = f"In {field}: {message}" if field else message
@@ -85,7 +85,7 @@ def _path(location: Sequence[str | int]) -> str:
     return path.removeprefix(".")
 
 
-def _shown(error: Mapping[str, Any]) -> str:
+def _quote_input(error: Mapping[str, Any]) -> str:
     value = error.get("input")
     if isinstance(value, str):
         return repr(value[:60])

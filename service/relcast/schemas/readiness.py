@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from relcast.schemas.base import Estimate, Figure, Positive, Request, Response, Severities, Share
+from relcast.schemas.codes import Sentence, WithReasonCodes
 from relcast.schemas.data import Count
 from relcast.schemas.forecast import TimeEstimate
 
@@ -44,12 +45,12 @@ class TargetResult(Response):
     met: bool = Field(description="Whether that probability reaches `confidence`.")
 
 
-class Readiness(Response):
+class Readiness(Response, WithReasonCodes):
     verdict: Verdict
     summary: str
     probability: Figure = Field(description="The probability that all targets are met. Null with nothing to judge.")
     confidence: Figure = Field(description="The probability that `ready` needs. Null without targets.")
-    reasons: list[str]
+    reasons: list[Sentence]
     targets: list[TargetResult]
     ready_at: TimeEstimate = Field(
         description="When the verdict is expected to become `ready` if testing goes on as it has, with a 90% interval."

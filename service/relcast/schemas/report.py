@@ -1,14 +1,17 @@
-"""What the pages are made from."""
+"""What the pages are made from: first what is loaded, then what is computed from that and only needs drawing."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from relcast.calendar import Calendar
+from relcast.domain.data import Array, Failures
+from relcast.schemas.analysis import Analysis
 from relcast.schemas.base import Phase
 from relcast.schemas.jobs import StoredReleasePlan
-from relcast.schemas.multi_release import MultiReleaseRequest
+from relcast.schemas.multi_release import MultiReleaseFit, MultiReleaseRequest, ReleaseFit
 from relcast.schemas.observation import Observation
 from relcast.schemas.projects import Project, Release
-from relcast.schemas.readiness import Targets
+from relcast.schemas.readiness import Readiness, Targets
 
 ChartName = Literal["cumulative", "rate", "trend", "effort", "layers", "plan"]
 
@@ -35,3 +38,47 @@ class ProjectInput:
     offset: int
     unassigned: int
     chain: MultiReleaseRequest
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    title: str
+    times: Array
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class ChartData:
+    """The series that the charts draw beside the analysis. A line is None where no such model was fitted."""
+
+    data: Failures
+    layers: list[tuple[str, Failures]]
+    best_mean: Line | None
+    best_intensity: Line | None
+    # `effort` or `usage`, where the data records one, and the curve fitted to it.
+    recorded_amount: str | None
+    fitted_amount: Line | None
+
+
+@dataclass(frozen=True)
+class Report:
+    given: ReportInput
+    readiness: Readiness | None = None
+    # These three are None while there is no data.
+    analysis: Analysis | None = None
+    calendar: Calendar | None = None
+    chart_data: ChartData | None = None
+
+
+class ReleaseOverview(NamedTuple):
+    release: Release
+    observation: Observation | None
+    readiness: Readiness
+    balance: ReleaseFit
+
+
+@dataclass(frozen=True)
+class ProjectOverview:
+    given: ProjectInput
+    rows: list[ReleaseOverview]
+    chain: MultiReleaseFit

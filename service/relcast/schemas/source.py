@@ -5,17 +5,18 @@ from typing import Literal
 from pydantic import Field
 
 from relcast.schemas.base import Response
+from relcast.schemas.codes import Sentence, WithNoteCodes, WithReasonCode, WithWarningCodes
 
 Layout = Literal["counts", "cumulative_counts", "gaps", "times", "defects"]
 
 
-class Skipped(Response):
-    reason: str
+class Skipped(Response, WithReasonCode):
+    reason: Sentence
     count: int
     rows: list[int] = Field(description="The first few, numbered as in the file.")
 
 
-class Source(Response):
+class Source(Response, WithNoteCodes, WithWarningCodes):
     format: str = Field(description="`text`, `workbook`, `json` or `json_lines`.")
     encoding: str | None
     separator: str | None
@@ -26,5 +27,5 @@ class Source(Response):
     date_order: str | None = Field(description="`dmy` or `mdy`, where the dates needed one.")
     rows_used: int
     skipped: list[Skipped]
-    notes: list[str] = Field(description="Choices that were made in reading it.")
-    warnings: list[str] = Field(description="Those that could well be wrong.")
+    notes: list[Sentence] = Field(description="Choices that were made in reading it.")
+    warnings: list[Sentence] = Field(description="Those that could well be wrong.")

@@ -10,7 +10,7 @@ from relcast.errors import InputError
 from relcast.schemas.analysis import AnalysisOptions
 from relcast.schemas.base import Phase
 from relcast.schemas.observation import Setting
-from relcast.schemas.problems import explained
+from relcast.schemas.problems import explain_errors
 from relcast.schemas.reading import CountingRules, FileOptions, IdPrefix, Period, TimeZone
 
 Options = TypeVar("Options", bound=BaseModel)
@@ -35,12 +35,12 @@ class ImportRequest(FileOptions):
     )
 
 
-def from_form(schema: type[Options], fields: Mapping[str, str]) -> Options:
+def parse_form(schema: type[Options], fields: Mapping[str, str]) -> Options:
     """An empty field is one left out, as a browser sends it."""
     return _validated(schema, {name: _decoded(name, text.strip()) for name, text in fields.items() if text.strip()})
 
 
-def from_json(schema: type[Options], text: str, name: str) -> Options:
+def parse_json_option(schema: type[Options], text: str, name: str) -> Options:
     return _validated(schema, _parsed(name, text))
 
 
@@ -48,7 +48,7 @@ def _validated(schema: type[Options], values: Any) -> Options:
     try:
         return schema.model_validate(values)
     except ValidationError as error:
-        first = explained(error.errors())[0]
+        first = explain_errors(error.errors())[0]
         raise InputError(first.detail, first.field) from None
 
 

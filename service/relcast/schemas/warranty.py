@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from relcast.domain.clocks import CLOCK_CURVES
 from relcast.schemas.base import Estimate, Figure, NonNegative, Positive, Request, Response
 from relcast.schemas.choice import ParameterValues, UsageClockName, check_complete
+from relcast.schemas.codes import Sentence, WithWarningCodes
 from relcast.schemas.measures import FitSelector
 
 
@@ -47,7 +48,7 @@ class StoredWarrantyRequest(WarrantyRequest, FitSelector):
     pass
 
 
-class Warranty(Response):
+class Warranty(Response, WithWarningCodes):
     summary: str
     model: str
     clock: str
@@ -63,4 +64,4 @@ class Warranty(Response):
     longest_warranty: Estimate | None = Field(description="Present when a budget was given.")
     faults_at_release: Estimate | None = Field(description="From testing data: what the field has left to find.")
     detection_rate: Figure
-    warnings: list[str]
+    warnings: list[Sentence]

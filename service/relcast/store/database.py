@@ -23,7 +23,7 @@ Row = TypeVar("Row")
 
 class Database:
     def __init__(self, url: str) -> None:
-        self.url = _checked(url)
+        self.url = _parse_url(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         # Parameters stay out of error messages, since some are secrets.
         options: dict[str, Any] = {"hide_parameters": True, "pool_size": 5, "max_overflow": 10}
@@ -56,7 +56,7 @@ class Database:
         self.engine.dispose()
 
 
-def _checked(text: str) -> URL:
+def _parse_url(text: str) -> URL:
     cure = "set RELCAST_DATABASE_URL to sqlite:///PATH or postgresql://USER:PASSWORD@HOST/NAME."
     try:
         url = make_url(text)
@@ -123,7 +123,7 @@ def take_turns(session: Session, name: str) -> None:
         session.execute(select(func.pg_advisory_xact_lock(int(digest(name)[:15], 16))))
 
 
-def page(session: Session, query: Select[Row], limit: int, offset: int) -> tuple[Sequence[Row], int]:
+def fetch_page(session: Session, query: Select[Row], limit: int, offset: int) -> tuple[Sequence[Row], int]:
     counting = query.with_only_columns(func.count(), maintain_column_froms=True).order_by(None)
     return session.scalars(query.limit(limit).offset(offset)).all(), session.scalar(counting) or 0
 

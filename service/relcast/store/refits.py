@@ -22,7 +22,7 @@ def note_changes(session: Session, project: ProjectRow, changed: Iterable[tuple[
         session.execute(row.on_conflict_do_update(index_elements=["release_id", "phase"], set_={"last_change": now()}))
 
 
-def due(session: Session, delay_seconds: float) -> Sequence[tuple[str, int, Phase]]:
+def find_due(session: Session, delay_seconds: float) -> Sequence[tuple[str, int, Phase]]:
     """Each project's key, release id and phase."""
     delay = timedelta(seconds=delay_seconds)
     waited = (RefitRow.last_change <= now() - delay) | (RefitRow.first_change <= now() - LONGEST_WAIT_IN_DELAYS * delay)

@@ -6,7 +6,7 @@ from fastapi import Response
 from starlette.concurrency import run_in_threadpool
 
 from relcast import examples
-from relcast.analysis.catalogue import catalogue
+from relcast.analysis.catalogue import build_catalogue
 from relcast.api import forms
 from relcast.api.context import Reader
 from relcast.api.parameters import body
@@ -69,20 +69,22 @@ def analyse_data(request: Annotated[AnalysisRequest, _EXAMPLES], context: Reader
     """Forecasts the failures to come, tests for a trend, and ranks the models that suit the data.
     Read `summary` first.
     """
-    return json_text(context.service.pool.run(tasks.analysis_json, request))
+    return json_text(context.service.pool.run(tasks.compute_analysis_json, request))
 
 
-@routes.post("/v1/analyses/upload", response_model=Analysis, openapi_extra=forms.documented(UploadRequest))
+@routes.post("/v1/analyses/upload", response_model=Analysis, openapi_extra=forms.document_form(UploadRequest))
 async def analyse_file(context: Reader) -> Response:
     """The same for a file: a spreadsheet, another tool's data, or a tracker's export. `source` says how it was read.
 
     Lists may be comma-separated, as in `models=goel_okumoto,weibull:auto_effort`. Objects are JSON.
     """
     content, request = await forms.read_form(context.request, UploadRequest)
-    return json_text(await run_in_threadpool(context.service.pool.run_on_file, tasks.upload_json, content, request))
+    return json_text(
+        await run_in_threadpool(context.service.pool.run_on_file, tasks.compute_upload_json, content, request)
+    )
 
 
 @routes.get("/v1/models")
 def list_models(context: Reader) -> Catalogue:
     """Every curve and clock, with its parameters, formula, assumptions and source. Any curve runs on any clock."""
-    return catalogue()
+    return build_catalogue()

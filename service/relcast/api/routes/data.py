@@ -12,13 +12,13 @@ from relcast.api.context import Context, Creator, Reader, Reply, Writer
 from relcast.api.parameters import InPhase, Key, Name, body
 from relcast.api.responses import CSV, documented_as, download, json_text
 from relcast.api.routing import router
-from relcast.ingest.downloads import data_csv
 from relcast.ingest.files import read_file
+from relcast.ingest.formats.csv_export import write_data_csv
 from relcast.schemas.data import FailureData
 from relcast.schemas.defects import Import
 from relcast.schemas.reading import ReadOptions
 from relcast.schemas.upload import ImportRequest
-from relcast.store import imports, projects, release_data, releases
+from relcast.services import imports, projects, release_data, releases
 
 routes = router("Failure data")
 
@@ -60,7 +60,7 @@ def append_data(
 
 def _stored(context: Context, key: str, name: str, phase: InPhase) -> FailureData:
     with context.reading() as session:
-        return release_data.required(session, releases.find(session, key, name), phase).observation.data
+        return release_data.require_snapshot(session, releases.find(session, key, name), phase).observation.data
 
 
 @routes.get(DATA, response_model=FailureData)
@@ -72,13 +72,13 @@ def read_data(key: Key, name: Name, context: Reader, phase: InPhase = "testing")
 @routes.get(f"{DATA}.csv", **documented_as(CSV))
 def download_data(key: Key, name: Name, context: Reader, phase: InPhase = "testing") -> Response:
     """The same as CSV, which imports again."""
-    return download(data_csv(_stored(context, key, name, phase)), key, name, phase)
+    return download(write_data_csv(_stored(context, key, name, phase)), key, name, phase)
 
 
 @routes.post(
     "/v1/projects/{key}/imports",
     response_model=Import,
-    openapi_extra=forms.documented(ImportRequest, release="imported"),
+    openapi_extra=forms.document_form(ImportRequest, release="imported"),
 )
 async def import_file(key: Key, context: Creator, dry_run: bool = False) -> Response:
     """Stores a table of failures as a release's data, or a tracker's export as defects. All of it is stored or none,
@@ -92,11 +92,11 @@ async def import_file(key: Key, context: Creator, dry_run: bool = False) -> Resp
 def _import(context: Context, key: str, content: bytes, request: ImportRequest) -> Response:
     with context.reading() as session:
         project = projects.find(session, key)
-        options = ReadOptions.of(request, project.time_zone, projects.rules_of(project))
+        options = ReadOptions.of(request, project.time_zone, projects.get_rules(project))
     contents = context.service.pool.run_on_file(read_file, content, options)
 
     def store(session: Session) -> Reply:
-        return Reply(200, imports.store(session, projects.find(session, key, lock=True), contents, request))
+        return Reply(200, imports.store_contents(session, projects.find(session, key, lock=True), contents, request))
 
     if not request.dry_run:
         return context.once(store, content, request.model_dump_json())

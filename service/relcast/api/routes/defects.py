@@ -11,7 +11,7 @@ from relcast.api.responses import CSV, documented_as, download
 from relcast.api.routing import router
 from relcast.schemas.base import Page
 from relcast.schemas.defects import Changes, Defect, DefectBatch, DefectFields, DefectFilter, DefectQuery, EffortLog
-from relcast.store import defect_updates, defects, projects, release_data, releases
+from relcast.services import defect_updates, defects, projects, release_data, releases
 
 routes = router("Defects")
 
@@ -30,7 +30,7 @@ _Log = Annotated[
 @routes.post(DEFECTS, response_model=Changes)
 def upsert_defects(key: Key, batch: Annotated[DefectBatch, body(two_issues=_BATCH)], context: Creator) -> Response:
     """Creates or updates many defects by their external ids, all or none."""
-    issues = [defect_updates.issue_of(defect.external_id, defect) for defect in batch.defects]
+    issues = [defect_updates.to_issue(defect.external_id, defect) for defect in batch.defects]
 
     def upsert(session: Session) -> Reply:
         project = projects.find(session, key, lock=True)
@@ -49,7 +49,10 @@ def list_defects(key: Key, query: Annotated[DefectQuery, Query()], context: Read
     with context.reading() as session:
         project = projects.find(session, key)
         return paged(
-            session, defects.listing(session, project, query), query, lambda rows: defects.shown(session, project, rows)
+            session,
+            defects.select_filtered(session, project, query),
+            query,
+            lambda rows: defects.to_responses(session, project, rows),
         )
 
 
@@ -57,7 +60,7 @@ def list_defects(key: Key, query: Annotated[DefectQuery, Query()], context: Read
 def download_defects(key: Key, query: Annotated[DefectFilter, Query()], context: Reader) -> Response:
     """The same as CSV, unpaged, which imports again."""
     with context.reading() as session:
-        return download(defects.csv_of(session, projects.find(session, key), query), key, "defects")
+        return download(defects.write_defects_csv(session, projects.find(session, key), query), key, "defects")
 
 
 @routes.put(f"{DEFECTS}/{{external_id}}", responses={201: {"model": Defect, "description": "It was new."}})
@@ -71,9 +74,11 @@ def upsert_defect(
     """Creates or replaces one defect."""
     with context.writing() as session:
         project = projects.find(session, key, lock=True)
-        changes = defect_updates.upsert(session, project, [defect_updates.issue_of(external_id, fields)], current=True)
+        changes = defect_updates.upsert(session, project, [defect_updates.to_issue(external_id, fields)], current=True)
         response.status_code = 201 if changes.created else 200
-        return defects.shown(session, project, [defects.find(session, project, external_id, even_deleted=True)])[0]
+        return defects.to_responses(session, project, [defects.find(session, project, external_id, even_deleted=True)])[
+            0
+        ]
 
 
 @routes.get(f"{DEFECTS}/{{external_id}}")
@@ -81,7 +86,7 @@ def read_defect(key: Key, external_id: ExternalId, context: Reader) -> Defect:
     """One issue, with whether and where it counts."""
     with context.reading() as session:
         project = projects.find(session, key)
-        return defects.shown(session, project, [defects.find(session, project, external_id)])[0]
+        return defects.to_responses(session, project, [defects.find(session, project, external_id)])[0]
 
 
 @routes.put(EFFORT)
@@ -102,4 +107,4 @@ def change_effort(key: Key, name: TrackedName, log: _Log, context: Writer, phase
 def read_effort(key: Key, name: TrackedName, context: Reader, phase: InPhase = "testing") -> EffortLog:
     """The effort recorded by date."""
     with context.reading() as session:
-        return release_data.effort(session, releases.find(session, key, name), phase)
+        return release_data.load_effort(session, releases.find(session, key, name), phase)

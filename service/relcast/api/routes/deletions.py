@@ -3,7 +3,7 @@
 from relcast.api.context import Admin, Writer
 from relcast.api.parameters import ExternalId, InPhase, Key, Name, TrackerName
 from relcast.api.routing import router
-from relcast.store import defects, placement, projects, release_data, releases
+from relcast.services import defects, placement, projects, release_data, releases
 
 routes = router("Deleting")
 

@@ -5,19 +5,19 @@ from typing import Annotated
 from fastapi import Query, Response
 from sqlalchemy.orm import Session
 
-from relcast.analysis.stored import stored_measures, stored_warranty
+from relcast.analysis.single_curve.stored_fits import answer_stored_warranty, measure_stored_model
 from relcast.api.context import Creator, Reader, Reply, result_page
 from relcast.api.parameters import Id, InPhase, Key, Name, Paged, body
 from relcast.api.responses import CSV, documented_as, download, json_text
 from relcast.api.routing import router
-from relcast.ingest.downloads import comparison_csv
-from relcast.jobs import submissions
+from relcast.ingest.formats.csv_export import write_comparison_csv
 from relcast.schemas.analysis import Analysis, AnalysisOptions
 from relcast.schemas.base import Page
 from relcast.schemas.jobs import Job, ResultHeader, StoredFit
 from relcast.schemas.measures import Measures, MeasuresQuery
 from relcast.schemas.warranty import StoredWarrantyRequest, Warranty
-from relcast.store import jobs, releases, results
+from relcast.services import releases, results, submissions
+from relcast.services.jobs import find_visible, select_visible
 from relcast.store.tables import ResultRow
 
 routes = router("Fits")
@@ -56,7 +56,7 @@ def list_fits(key: Key, name: Name, paging: Paged, context: Reader) -> Page[Resu
     """A release's stored fits of both phases, newest first."""
     with context.reading() as session:
         of_release = ResultRow.release_id == releases.find(session, key, name).id
-        return result_page(session, jobs.visible(ResultRow, context.caller, "fit").where(of_release), paging)
+        return result_page(session, select_visible(ResultRow, context.caller, "fit").where(of_release), paging)
 
 
 @routes.get("/v1/fits/{id}", response_model=StoredFit)
@@ -64,7 +64,7 @@ def read_fit(id: Id, context: Reader) -> Response:
     """The analysis, with the data that it saw. `stale` says whether the release's data has changed since."""
     with context.reading() as session:
         return json_text(
-            results.stored_fit(session, jobs.find(session, ResultRow, id, context.caller, "fit")).model_dump_json()
+            results.load_fit(session, find_visible(session, ResultRow, id, context.caller, "fit")).model_dump_json()
         )
 
 
@@ -74,9 +74,9 @@ def read_measures(id: Id, query: Annotated[MeasuresQuery, Query()], context: Rea
     are reached.
     """
     with context.reading() as session:
-        row = jobs.find(session, ResultRow, id, context.caller, "fit")
-        model, stale = submissions.model_of_fit(row, query)[0], results.stale_warning(session, row)
-    measures = context.service.pool.run(stored_measures, model, query)
+        row = find_visible(session, ResultRow, id, context.caller, "fit")
+        model, stale = submissions.select_stored_model(row, query)[0], results.warn_if_stale(session, row)
+    measures = context.service.pool.run(measure_stored_model, model, query)
     return measures.model_copy(update={"warnings": stale + measures.warnings})
 
 
@@ -88,10 +88,10 @@ def ask_warranty(
     needs `usage`. Nothing is stored.
     """
     with context.reading() as session:
-        row = jobs.find(session, ResultRow, id, context.caller, "fit")
-        model, _ = submissions.model_of_fit(row, question, needs_total=row.phase == "testing")
-        stale = results.stale_warning(session, row)
-    warranty = context.service.pool.run(stored_warranty, model, question)
+        row = find_visible(session, ResultRow, id, context.caller, "fit")
+        model, _ = submissions.select_stored_model(row, question, needs_total=row.phase == "testing")
+        stale = results.warn_if_stale(session, row)
+    warranty = context.service.pool.run(answer_stored_warranty, model, question)
     return warranty.model_copy(update={"warnings": stale + warranty.warnings})
 
 
@@ -99,5 +99,5 @@ def ask_warranty(
 def download_comparison(id: Id, context: Reader) -> Response:
     """The ranked models with their criteria, as CSV."""
     with context.reading() as session:
-        row = jobs.find(session, ResultRow, id, context.caller, "fit")
-        return download(comparison_csv(results.opened(Analysis, row.output).fits), "comparison", row.id)
+        row = find_visible(session, ResultRow, id, context.caller, "fit")
+        return download(write_comparison_csv(results.load_stored_json(Analysis, row.output).fits), "comparison", row.id)

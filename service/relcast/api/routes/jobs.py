@@ -12,6 +12,7 @@ from relcast.api.parameters import Id
 from relcast.api.routing import router
 from relcast.schemas.base import Page
 from relcast.schemas.jobs import Job, JobQuery
+from relcast.services.jobs import find_visible, select_visible, to_job_response
 from relcast.store import jobs
 from relcast.store.tables import JobRow
 
@@ -25,14 +26,14 @@ SHORTEST_PAUSE, LONGEST_PAUSE = 0.02, 0.25
 def list_jobs(query: Annotated[JobQuery, Query()], context: Reader) -> Page[Job]:
     """The jobs that your key may see, newest first."""
     with context.reading() as session:
-        visible = jobs.visible(JobRow, context.caller, query.kind, query.project)
+        visible = select_visible(JobRow, context.caller, query.kind, query.project)
         chosen = visible.where(JobRow.status == query.status) if query.status else visible
-        return paged(session, chosen, query, lambda rows: list(map(jobs.shown, rows)))
+        return paged(session, chosen, query, lambda rows: list(map(to_job_response, rows)))
 
 
 def _read(context: Context, job_id: str) -> Job:
     with context.reading() as session:
-        return jobs.shown(jobs.find(session, JobRow, job_id, context.caller))
+        return to_job_response(find_visible(session, JobRow, job_id, context.caller))
 
 
 @routes.get("/v1/jobs/{id}")
@@ -54,6 +55,6 @@ async def read_job(
 def cancel_job(id: Id, context: Writer) -> Job:
     """Stops a queued or running job. One that has ended already stays as it is, and `status` shows that."""
     with context.writing() as session:
-        job = jobs.find(session, JobRow, id, context.caller, role="write")
+        job = find_visible(session, JobRow, id, context.caller, role="write")
         jobs.end(session, job.id, "cancelled")
     return _read(context, job.id)

@@ -36,7 +36,7 @@ async def check_health() -> Health:
 def check_ready(request: Request, service: TheService) -> Response:
     """200 when the database answers and at least one worker is alive; 503 otherwise, and while shutting down."""
     with service.database.reading() as session:
-        workers = len(jobs.live_workers(session, service.settings.worker_timeout_seconds))
+        workers = len(jobs.find_live_workers(session, service.settings.worker_timeout_seconds))
     if service.draining or not workers:
         detail = (
             "The service is shutting down."
@@ -54,8 +54,8 @@ def read_metrics(context: Reader) -> Response:
     """
     service = context.service
     with context.reading() as session:
-        counts = jobs.counts(session, get_args(JobStatus))
-        workers = jobs.live_workers(session, service.settings.worker_timeout_seconds)
+        counts = jobs.count_by_status(session, get_args(JobStatus))
+        workers = jobs.find_live_workers(session, service.settings.worker_timeout_seconds)
     return Response(service.metrics.exposition(counts, len(workers)), media_type=CONTENT_TYPE_LATEST)
 
 

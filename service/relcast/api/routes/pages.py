@@ -10,8 +10,9 @@ from relcast.api.access import COOKIE, check_same_origin
 from relcast.api.context import Reader, TheService
 from relcast.api.responses import html
 from relcast.api.routing import OpenRoute, router
-from relcast.report import pages
-from relcast.store import keys, projects, reports
+from relcast.jobs import tasks
+from relcast.services import keys, projects, reports
+from relcast.web import pages
 
 routes = router(None)
 _doors = router(None, OpenRoute)
@@ -30,22 +31,22 @@ def lead_home() -> Response:
 @routes.get(HOME, include_in_schema=False)
 def show_projects(context: Reader, offset: Offset = 0) -> Response:
     with context.reading() as session:
-        listed = reports.of_projects(session, context.caller.projects, offset)
+        listed = reports.load_project_list(session, context.caller.projects, offset)
     address = str(context.request.base_url).rstrip("/")
-    return html(pages.projects_page(listed, address, signed_in=context.caller.key_id is not None))
+    return html(pages.render_project_list(listed, address, signed_in=context.caller.key_id is not None))
 
 
 @routes.get(f"{HOME}/{{key}}", include_in_schema=False)
 def show_project(key: str, context: Reader, offset: Offset = 0) -> Response:
     with context.reading() as session:
-        given = reports.of_project(session, projects.find(session, key), offset)
+        given = reports.load_project_page(session, projects.find(session, key), offset)
     address = str(context.request.base_url).rstrip("/")
-    return html(context.service.pool.run(pages.project_page, given, address, context.caller.key_id is not None))
+    return html(context.service.pool.run(tasks.make_project_html, given, address, context.caller.key_id is not None))
 
 
 @_doors.get("/sign-in", include_in_schema=False)
 def show_sign_in() -> Response:
-    return html(pages.sign_in_page(HOME))
+    return html(pages.render_sign_in(HOME))
 
 
 @_doors.post("/sign-in", include_in_schema=False)
@@ -55,9 +56,9 @@ def sign_in(
     check_same_origin(request)
     back = back if _OWN_PATH.fullmatch(back) else HOME
     with service.database.reading() as session:
-        caller = keys.caller_with(session, key.strip())
+        caller = keys.identify_by_key(session, key.strip())
     if caller is None or caller.key_id is None:
-        return html(pages.sign_in_page(back, refused=True), 401)
+        return html(pages.render_sign_in(back, refused=True), 401)
     with service.database.writing() as session:
         token = keys.sign_in(session, caller.key_id)
     response = RedirectResponse(back, 303)

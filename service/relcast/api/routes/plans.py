@@ -9,12 +9,12 @@ from relcast import examples
 from relcast.api.context import Creator, Reader, Reply, result_page
 from relcast.api.parameters import Id, Key, Paged, body
 from relcast.api.routing import router
-from relcast.jobs import submissions
 from relcast.schemas.base import Page
 from relcast.schemas.jobs import Job, ProjectPaging, ResultHeader, StoredMultiReleaseFit, StoredReleasePlan
 from relcast.schemas.multi_release import MultiReleaseRequest
 from relcast.schemas.plan import PlanRequest
-from relcast.store import jobs, projects, results
+from relcast.services import projects, results, submissions
+from relcast.services.jobs import find_visible, select_visible
 from relcast.store.tables import ResultRow
 
 routes = router("Successive releases and plans")
@@ -54,7 +54,7 @@ def start_multi_release_fit(
 def list_multi_release_fits(key: Key, paging: Paged, context: Reader) -> Page[ResultHeader]:
     """A project's stored multi-release fits, newest first."""
     with context.reading() as session:
-        query = jobs.visible(ResultRow, context.caller, "multi_release_fit", projects.find(session, key).key)
+        query = select_visible(ResultRow, context.caller, "multi_release_fit", projects.find(session, key).key)
         return result_page(session, query, paging)
 
 
@@ -62,8 +62,8 @@ def list_multi_release_fits(key: Key, paging: Paged, context: Reader) -> Page[Re
 def read_multi_release_fit(id: Id, context: Reader) -> StoredMultiReleaseFit:
     """Each release's new, carried-in and left-over faults, with its fit."""
     with context.reading() as session:
-        return results.stored_multi_release_fit(
-            session, jobs.find(session, ResultRow, id, context.caller, "multi_release_fit")
+        return results.load_multi_release_fit(
+            session, find_visible(session, ResultRow, id, context.caller, "multi_release_fit")
         )
 
 
@@ -81,11 +81,11 @@ def start_release_plan(request: Annotated[PlanRequest, _PLANS], context: Creator
 def list_release_plans(query: Annotated[ProjectPaging, Query()], context: Reader) -> Page[ResultHeader]:
     """The stored plans that your key may see, newest first."""
     with context.reading() as session:
-        return result_page(session, jobs.visible(ResultRow, context.caller, "release_plan", query.project), query)
+        return result_page(session, select_visible(ResultRow, context.caller, "release_plan", query.project), query)
 
 
 @routes.get("/v1/release-plans/{id}")
 def read_release_plan(id: Id, context: Reader) -> StoredReleasePlan:
     """The best time and what sets it, the cost-reliability frontier, and the genetic algorithm's history."""
     with context.reading() as session:
-        return results.stored_plan(session, jobs.find(session, ResultRow, id, context.caller, "release_plan"))
+        return results.load_plan(session, find_visible(session, ResultRow, id, context.caller, "release_plan"))

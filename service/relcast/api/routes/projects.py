@@ -7,11 +7,13 @@ from sqlalchemy.orm import Session
 
 from relcast.api.context import Creator, Reader, Reply, Writer, paged
 from relcast.api.parameters import Key, Name, Paged, body
-from relcast.api.responses import path_of
+from relcast.api.responses import make_path
 from relcast.api.routing import router
 from relcast.schemas.base import Page
 from relcast.schemas.projects import NewProject, NewRelease, Project, ProjectSettings, Release, ReleaseChange
-from relcast.store import placement, projects, releases
+from relcast.services import placement, projects, releases
+from relcast.store.projects import select_projects
+from relcast.store.releases import select_releases
 
 routes = router("Projects and releases")
 
@@ -25,7 +27,9 @@ def create_project(
     key.
     """
     context.caller.require("admin")
-    return context.once(lambda session: Reply(201, projects.shown(projects.create(session, new)), path_of(new.key)))
+    return context.once(
+        lambda session: Reply(201, projects.to_response(projects.create(session, new)), make_path(new.key))
+    )
 
 
 @routes.get("/v1/projects")
@@ -33,7 +37,10 @@ def list_projects(paging: Paged, context: Reader) -> Page[Project]:
     """The projects that your key may see, oldest first."""
     with context.reading() as session:
         return paged(
-            session, projects.listing(context.caller.projects), paging, lambda rows: list(map(projects.shown, rows))
+            session,
+            select_projects(context.caller.projects),
+            paging,
+            lambda rows: list(map(projects.to_response, rows)),
         )
 
 
@@ -41,7 +48,7 @@ def list_projects(paging: Paged, context: Reader) -> Page[Project]:
 def read_project(key: Key, context: Reader) -> Project:
     """A project's settings."""
     with context.reading() as session:
-        return projects.shown(projects.find(session, key))
+        return projects.to_response(projects.find(session, key))
 
 
 @routes.patch("/v1/projects/{key}")
@@ -54,7 +61,7 @@ def change_project(
         projects.change(project, changes)
         if "counting_rules" in changes.model_fields_set:
             placement.place_all(session, project)
-        return projects.shown(project)
+        return projects.to_response(project)
 
 
 @routes.post("/v1/projects/{key}/releases", status_code=201, response_model=Release)
@@ -69,7 +76,7 @@ def create_release(
         project = projects.find(session, key, lock=True)
         release = releases.create(session, project, new)
         placement.place_all(session, project)
-        return Reply(201, releases.shown(session, [release])[0], path_of(key, new.name))
+        return Reply(201, releases.to_responses(session, [release])[0], make_path(key, new.name))
 
     return context.once(create)
 
@@ -79,7 +86,10 @@ def list_releases(key: Key, paging: Paged, context: Reader) -> Page[Release]:
     """A project's releases, in their order."""
     with context.reading() as session:
         return paged(
-            session, releases.listing(projects.find(session, key)), paging, lambda rows: releases.shown(session, rows)
+            session,
+            select_releases(projects.find(session, key)),
+            paging,
+            lambda rows: releases.to_responses(session, rows),
         )
 
 
@@ -87,7 +97,7 @@ def list_releases(key: Key, paging: Paged, context: Reader) -> Page[Release]:
 def read_release(key: Key, name: Name, context: Reader) -> Release:
     """A release's dates and targets, and where its data comes from."""
     with context.reading() as session:
-        return releases.shown(session, [releases.find(session, key, name)])[0]
+        return releases.to_responses(session, [releases.find(session, key, name)])[0]
 
 
 @routes.patch("/v1/projects/{key}/releases/{name}")
@@ -103,4 +113,4 @@ def change_release(
         releases.change(session, release, changes)
         if changes.model_fields_set - {"targets"}:
             placement.place_all(session, release.project)
-        return releases.shown(session, [release])[0]
+        return releases.to_responses(session, [release])[0]

@@ -9,11 +9,11 @@ from relcast.api.context import Context, Reader
 from relcast.api.parameters import InPhase, Key, Name, examples
 from relcast.api.responses import SVG, documented_as, html, svg
 from relcast.api.routing import router
-from relcast.report.release import chart_alone, release_report
+from relcast.jobs import tasks
 from relcast.schemas.base import Phase
 from relcast.schemas.readiness import Readiness
 from relcast.schemas.report import ChartName, ReportInput
-from relcast.store import release_data, releases, reports
+from relcast.services import release_data, releases, reports
 
 routes = router("Verdicts and reports")
 
@@ -22,7 +22,7 @@ RELEASE = "/v1/projects/{key}/releases/{name}"
 
 def _current(context: Context, key: str, name: str, phase: Phase) -> ReportInput:
     with context.reading() as session:
-        return reports.of_release(session, releases.find(session, key, name), phase)
+        return reports.load_release_report(session, releases.find(session, key, name), phase)
 
 
 @routes.get(f"{RELEASE}/readiness")
@@ -32,14 +32,14 @@ def read_readiness(key: Key, name: Name, context: Reader, phase: InPhase = "test
     """
     with context.reading() as session:
         release = releases.find(session, key, name)
-        snapshot, targets = release_data.snapshot(session, release, phase), releases.targets_of(release)
+        snapshot, targets = release_data.load_snapshot(session, release, phase), releases.get_targets(release)
     return context.service.pool.run(assess_readiness, snapshot.observation if snapshot else None, targets)
 
 
 @routes.get(f"{RELEASE}/report", **documented_as("text/html"))
 def read_report(key: Key, name: Name, context: Reader, phase: InPhase = "testing") -> Response:
     """One page with the verdict, the forecast, charts and the model comparison. It can be saved, printed and mailed."""
-    return html(context.service.pool.run(release_report, _current(context, key, name, phase)))
+    return html(context.service.pool.run(tasks.make_report_html, _current(context, key, name, phase)))
 
 
 @routes.get(f"{RELEASE}/charts/{{chart}}.svg", **documented_as(SVG))
@@ -51,4 +51,4 @@ def read_chart(
     phase: InPhase = "testing",
 ) -> Response:
     """One chart of the report, alone."""
-    return svg(context.service.pool.run(chart_alone, _current(context, key, name, phase), chart))
+    return svg(context.service.pool.run(tasks.make_chart_svg, _current(context, key, name, phase), chart))

@@ -9,15 +9,18 @@ from fastapi import Query, Request
 from starlette.concurrency import run_in_threadpool
 
 from relcast.api.context import TheService, Writer
-from relcast.api.parameters import Key, TrackerName, body, examples
-from relcast.api.responses import path_of
+from relcast.api.parameters import Key, KnownTracker, TrackerName, body, examples
+from relcast.api.responses import make_path
 from relcast.api.routing import OpenRoute, router
 from relcast.api.service import Service
 from relcast.errors import UnidentifiedError
 from relcast.ingest.webhooks import is_genuine, read_delivery
-from relcast.schemas.defects import Delivery, SecretRequest, Tracker, WebhookSecret
+from relcast.schemas import defects as schemas
+from relcast.schemas.defects import Delivery, SecretRequest
 from relcast.schemas.reading import IdPrefix
-from relcast.store import defects, projects
+from relcast.services import defects, projects
+from relcast.store.projects import get_webhook_secret
+from relcast.trackers import TRACKERS
 
 routes = router("Webhooks")
 _deliveries = router(None, OpenRoute)
@@ -35,22 +38,22 @@ _EXAMPLE_EVENT = {
 }
 
 
-def _documented() -> dict[str, Any]:
+class WebhookSecret(schemas.WebhookSecret):
+    tracker: KnownTracker
+
+
+def _document_delivery() -> dict[str, Any]:
     """The signature is that of the example as Swagger UI sends it."""
     signature = hmac.new(
         _EXAMPLE_SECRET.encode(), json.dumps(_EXAMPLE_EVENT, indent=2).encode(), hashlib.sha256
     ).hexdigest()
-    headers = {
-        "X-Hub-Signature-256": ("GitHub's proof.", f"sha256={signature}"),
-        "X-GitHub-Event": ("GitHub's kind of event.", "issues"),
-        "X-Gitlab-Token": ("GitLab's proof: the secret itself. `webhook-signature` is accepted too.", None),
-        "X-Hub-Signature": ("Jira's proof.", None),
-    }
+    values = {"X-Hub-Signature-256": f"sha256={signature}", "X-GitHub-Event": "issues"}
+    headers = {name: meaning for tracker in TRACKERS.values() for name, meaning in tracker.webhook_headers.items()}
     return {
         "parameters": [
             {"name": name, "in": "header", "description": description, "schema": {"type": "string"}}
-            | ({"examples": examples(github=value)} if value else {})
-            for name, (description, value) in headers.items()
+            | ({"examples": examples(github=values[name])} if name in values else {})
+            for name, description in headers.items()
         ],
         "requestBody": {
             "content": {"application/json": {"schema": {"type": "object"}, "examples": examples(github=_EXAMPLE_EVENT)}}
@@ -72,10 +75,10 @@ def set_webhook_secret(
         secret = projects.set_secret(
             projects.find(session, key, lock=True), tracker, request.secret if request else None
         )
-    return WebhookSecret(tracker=tracker, secret=secret, path=f"{path_of(key)}/webhooks/{tracker}")
+    return WebhookSecret(tracker=tracker, secret=secret, path=f"{make_path(key)}/webhooks/{tracker}")
 
 
-@_deliveries.post(WEBHOOK, openapi_extra=_documented())
+@_deliveries.post(WEBHOOK, openapi_extra=_document_delivery())
 async def receive_webhook(
     key: Key,
     tracker: TrackerName,
@@ -94,10 +97,10 @@ async def receive_webhook(
 
 
 def _receive(
-    service: Service, key: str, tracker: Tracker, headers: dict[str, str], content: bytes, prefix: str
+    service: Service, key: str, tracker: str, headers: dict[str, str], content: bytes, prefix: str
 ) -> Delivery:
     with service.database.reading() as session:
-        secret = projects.secret_of(session, key, tracker)
+        secret = get_webhook_secret(session, key, tracker)
     # The same answer whatever is missing, so that it does not tell a stranger which projects exist.
     if secret is None or not is_genuine(tracker, secret, headers, content):
         raise UnidentifiedError(

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from relcast.domain.family import (
+from relcast.domain.curves.definition import (
     EXPONENTIAL,
     LINE,
     NEAR_ZERO,
@@ -19,11 +19,11 @@ from relcast.domain.family import (
     Curve,
     Parameter,
     Values,
-    exponent_axis,
     log1p_of,
-    log_found,
+    log_exponential_cdf,
     log_of,
-    rate_axis,
+    make_exponent_axis,
+    make_rate_axis,
 )
 
 _effort_curve = partial(
@@ -31,8 +31,8 @@ _effort_curve = partial(
 )
 
 # c is 1 / time^k, which underflows for a much larger k.
-_EXPONENT = Parameter("k", "Shape", exponent_axis(0.03, 18, (0.5, 1, 2, 4, 9)))
-_OUTER_EXPONENT = Parameter("theta", "Second shape", exponent_axis(0.01, 1e4, (0.1, 0.3, 0.6, 1, 2.5, 8)))
+_EXPONENT = Parameter("k", "Shape", make_exponent_axis(0.03, 18, (0.5, 1, 2, 4, 9)))
+_OUTER_EXPONENT = Parameter("theta", "Second shape", make_exponent_axis(0.01, 1e4, (0.1, 0.3, 0.6, 1, 2.5, 8)))
 _GROWTH = Parameter(
     "delta",
     "Acceleration",
@@ -53,10 +53,10 @@ def _weibull_family(name: str, title: str, formula: str, k: float | None, *extra
         exponent, delta, _ = complete(values)
         return np.exp(np.log(values[-1]) + exponent * np.log(t) + delta * t)
 
-    def log_rate(t: Values, *values: Values) -> Values:
+    def log_density(t: Values, *values: Values) -> Values:
         (exponent, delta, theta), used = complete(values), hazard(t, values)
         return np.log(theta * values[-1] * t ** (exponent - 1) * (exponent + delta * t)) + (
-            delta * t - used + np.where(theta == 1, 0, (theta - 1) * log_found(used))
+            delta * t - used + np.where(theta == 1, 0, (theta - 1) * log_exponential_cdf(used))
         )
 
     def scale(position: Values, span: Values, *values: Values) -> Values:
@@ -69,9 +69,9 @@ def _weibull_family(name: str, title: str, formula: str, k: float | None, *extra
         title=title,
         formula=formula,
         assumptions="Effort is spent at a rate proportional to what is left of a fixed total.",
-        parameters=(*shapes, Parameter("c", "Scale", replace(rate_axis(limit), value=scale))),
-        log_share=lambda t, *values: complete(values)[2] * log_found(hazard(t, values)),
-        log_rate=log_rate,
+        parameters=(*shapes, Parameter("c", "Scale", replace(make_rate_axis(limit), value=scale))),
+        log_cdf=lambda t, *values: complete(values)[2] * log_exponential_cdf(hazard(t, values)),
+        log_density=log_density,
     )
 
 
@@ -80,7 +80,7 @@ def _logistic_offset(position: Values, span: Values, c: Values) -> Values:
     return np.exp(c * span) / np.expm1(position)
 
 
-def _gompertz_log_rate(t: Values, c: Values, offset: Values) -> Values:
+def _gompertz_log_density(t: Values, c: Values, offset: Values) -> Values:
     return np.log(offset * c) - c * t - offset * np.exp(-c * t)
 
 
@@ -90,11 +90,11 @@ _LOGISTIC = _effort_curve(
     formula="W = N / (1 + A exp(-c t))",
     assumptions="Effort builds up and winds down symmetrically. Some was spent before time 0.",
     parameters=(
-        Parameter("c", "Rate", rate_axis(LINE, steepest=STEEPEST_RATE)),
+        Parameter("c", "Rate", make_rate_axis(LINE, steepest=STEEPEST_RATE)),
         Parameter("A", "Offset", Axis(_logistic_offset, NEAR_ZERO, 600, (0.1, 0.6, 1.2, 2, 3.5, 7, 20), EXPONENTIAL)),
     ),
-    log_share=lambda t, c, offset: -np.log1p(offset * np.exp(-c * t)),
-    log_rate=lambda t, c, offset: np.log(offset * c) - c * t - 2 * np.log1p(offset * np.exp(-c * t)),
+    log_cdf=lambda t, c, offset: -np.log1p(offset * np.exp(-c * t)),
+    log_density=lambda t, c, offset: np.log(offset * c) - c * t - 2 * np.log1p(offset * np.exp(-c * t)),
 )
 
 _GOMPERTZ = _effort_curve(
@@ -103,7 +103,9 @@ _GOMPERTZ = _effort_curve(
     formula="W = N exp(-A exp(-c t))",
     assumptions="Effort builds up quickly and winds down slowly. Some was spent before time 0.",
     parameters=(
-        Parameter("c", "Rate", rate_axis(EXPONENTIAL, steepest=STEEPEST_RATE, nearest=NEAR_ZERO_WITH_CANCELLATION)),
+        Parameter(
+            "c", "Rate", make_rate_axis(EXPONENTIAL, steepest=STEEPEST_RATE, nearest=NEAR_ZERO_WITH_CANCELLATION)
+        ),
         Parameter(
             "A",
             "Offset",
@@ -116,8 +118,8 @@ _GOMPERTZ = _effort_curve(
             ),
         ),
     ),
-    log_share=lambda t, c, offset: -offset * np.exp(-c * t),
-    log_rate=_gompertz_log_rate,
+    log_cdf=lambda t, c, offset: -offset * np.exp(-c * t),
+    log_density=_gompertz_log_density,
 )
 
 EFFORT_CURVES = (

@@ -7,8 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from relcast.domain.curves.definition import Curve, Values, log_exponential_cdf
 from relcast.domain.data import Array
-from relcast.domain.family import Curve, Values, log_found, quietly
+from relcast.domain.numerics.floats import ignore_float_errors
 
 
 class Clock(Protocol):
@@ -45,21 +46,21 @@ class CurveClock:
     log_amplitude: float = 0.0
     runs_on: bool = False
 
-    @quietly
+    @ignore_float_errors
     def reading(self, time: Values) -> Values:
-        return self._since_start(self.curve.log_share(time, *self.values))
+        return self._since_start(self.curve.log_cdf(time, *self.values))
 
     def log_speed(self, time: Values) -> Values:
-        return self.log_amplitude + self.curve.log_rate(time, *self.values)
+        return self.log_amplitude + self.curve.log_density(time, *self.values)
 
     @property
     def limit(self) -> Values:
         return math.inf if self.runs_on else self._since_start(self.curve.log_total(*self.values))
 
-    @quietly
-    def _since_start(self, log_share: Values) -> Values:
-        gain = log_share - self.curve.log_share(np.float64(0), *self.values)
-        return np.where(log_share == -np.inf, 0.0, np.exp(self.log_amplitude + log_share + log_found(gain)))
+    @ignore_float_errors
+    def _since_start(self, log_cdf: Values) -> Values:
+        gain = log_cdf - self.curve.log_cdf(np.float64(0), *self.values)
+        return np.where(log_cdf == -np.inf, 0.0, np.exp(self.log_amplitude + log_cdf + log_exponential_cdf(gain)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,7 @@ class RecordedClock:
         return float(self.readings[-1]) if self.final_speed == 0 else math.inf
 
 
-def recorded(period_ends: Array, amounts: Array, *, last_continues: bool = False) -> RecordedClock:
+def make_recorded_clock(period_ends: Array, amounts: Array, *, last_continues: bool = False) -> RecordedClock:
     edges = np.concatenate(([0.0], period_ends))
     final_speed = amounts[-1] / (edges[-1] - edges[-2]) if last_continues else math.nan
     return RecordedClock(edges, np.concatenate(([0.0], np.cumsum(amounts))), final_speed)

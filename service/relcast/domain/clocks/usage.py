@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relcast.domain.curves.exponential import GOEL_OKUMOTO, logistic_log_rate, logistic_log_share
-from relcast.domain.family import (
+from relcast.domain.curves.definition import (
     EXPONENTIAL,
     LINE,
     NEAR_ZERO,
@@ -17,11 +16,12 @@ from relcast.domain.family import (
     Parameter,
     Range,
     Values,
-    endless,
-    exponent_axis,
+    infinite_total,
     log1p_of,
-    rate_axis,
+    make_exponent_axis,
+    make_rate_axis,
 )
+from relcast.domain.curves.exponential import GOEL_OKUMOTO, logistic_log_cdf, logistic_log_density
 
 SOURCE = "Jha, Gupta and Kapur"
 
@@ -32,7 +32,7 @@ PROJECT_USAGE = replace(
     formula="W = r + s (1 - exp(-c t))",
     assumptions="One customer's use grows to a ceiling. The initial use r drops out, since the clock is W(t) - W(0).",
     source=SOURCE,
-    parameters=(Parameter("c", "Rate at which use saturates", rate_axis(LINE)),),
+    parameters=(Parameter("c", "Rate at which use saturates", make_rate_axis(LINE)),),
     amplitude="s",
     amplitude_meaning="Use still to come at time 0",
 )
@@ -47,13 +47,15 @@ POWER_USAGE = Curve(
         Parameter(
             "k",
             "0 is steady use; above 0 use grows",
-            replace(exponent_axis(0.01, 18, (0.3, 0.6, 1, 1.6, 3)), value=lambda position, span: np.expm1(position)),
+            replace(
+                make_exponent_axis(0.01, 18, (0.3, 0.6, 1, 1.6, 3)), value=lambda position, span: np.expm1(position)
+            ),
             Range("above -1", lambda value: value > -1),
         ),
     ),
-    log_share=lambda t, k: (k + 1) * np.log(t) - np.log1p(k),
-    log_rate=lambda t, k: np.log(t**k),
-    log_total=endless,
+    log_cdf=lambda t, k: (k + 1) * np.log(t) - np.log1p(k),
+    log_density=lambda t, k: np.log(t**k),
+    log_total=infinite_total,
     amplitude="v",
     amplitude_meaning="Use per unit of time at time 1",
 )
@@ -74,7 +76,7 @@ BASS_USAGE = Curve(
         Parameter(
             "s",
             "Coefficient of imitation",
-            replace(rate_axis(LINE, steepest=STEEPEST_RATE), low=0, at_low=None, starts=log1p_of(0, 2, 5, 12, 40)),
+            replace(make_rate_axis(LINE, steepest=STEEPEST_RATE), low=0, at_low=None, starts=log1p_of(0, 2, 5, 12, 40)),
             NON_NEGATIVE,
         ),
         Parameter(
@@ -83,8 +85,8 @@ BASS_USAGE = Curve(
             Axis(_innovation, NEAR_ZERO, math.log(1e6), (0.02, 0.2, 0.5, 0.8, 1.5), EXPONENTIAL),
         ),
     ),
-    log_share=lambda t, s, r: logistic_log_share(t, r + s, s / r),
-    log_rate=lambda t, s, r: logistic_log_rate(t, r + s, s / r),
+    log_cdf=lambda t, s, r: logistic_log_cdf(t, r + s, s / r),
+    log_density=lambda t, s, r: logistic_log_density(t, r + s, s / r),
     amplitude="vM",
     amplitude_meaning="Use by the whole market: v times M",
 )

@@ -1,8 +1,8 @@
-"""The registry of curves. To add one, define it in a module of this package and list it here."""
+"""The registry of mean value functions. To add one, define it in a module of this package and list it here."""
 
-from relcast.domain.curves.endless import MUSA_OKUMOTO, POWER_LAW_CURVE
 from relcast.domain.curves.exponential import DELAYED_S, GOEL_OKUMOTO, INFLECTION_S
 from relcast.domain.curves.imperfect_debugging import IMPERFECT_DEBUGGING
+from relcast.domain.curves.infinite_failures import MUSA_OKUMOTO, POWER_LAW_CURVE
 from relcast.domain.curves.lifetimes import FRECHET, GAMMA, LOGLOGISTIC, LOGNORMAL, PARETO, WEIBULL
 from relcast.domain.curves.sde_logistic import SDE_LOGISTIC
 from relcast.domain.curves.three_tier import THREE_TIER

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from relcast.domain.family import (
+from relcast.domain.curves.definition import (
     EXPONENTIAL,
     LINE,
     NEAR_ZERO,
@@ -13,8 +13,8 @@ from relcast.domain.family import (
     Curve,
     Parameter,
     Values,
-    log_found,
-    rate_axis,
+    log_exponential_cdf,
+    make_rate_axis,
 )
 
 # Below this, z - ln(1 + z) has lost more digits than four terms of its series do.
@@ -27,9 +27,9 @@ GOEL_OKUMOTO = Curve(
     formula="m = a (1 - exp(-b x))",
     assumptions="Every remaining fault is found at the same constant rate, and every fix works.",
     source="Goel and Okumoto 1979",
-    parameters=(Parameter("b", "Detection rate per remaining fault", rate_axis(LINE)),),
-    log_share=lambda x, b: log_found(b * x),
-    log_rate=lambda x, b: np.log(b) - b * x,
+    parameters=(Parameter("b", "Detection rate per remaining fault", make_rate_axis(LINE)),),
+    log_cdf=lambda x, b: log_exponential_cdf(b * x),
+    log_density=lambda x, b: np.log(b) - b * x,
 )
 
 
@@ -43,26 +43,26 @@ DELAYED_S = Curve(
     formula="m = a (1 - (1 + b x) exp(-b x))",
     assumptions="A fault is first detected and then isolated, both at the same rate.",
     source="Yamada, Ohba and Osaki 1983",
-    parameters=(Parameter("b", "Rate of each of the two stages", rate_axis(POWER_LAW)),),
-    log_share=lambda x, b: log_found(_two_stage_hazard(b * x)),
-    log_rate=lambda x, b: 2 * np.log(b) + np.log(x) - b * x,
+    parameters=(Parameter("b", "Rate of each of the two stages", make_rate_axis(POWER_LAW)),),
+    log_cdf=lambda x, b: log_exponential_cdf(_two_stage_hazard(b * x)),
+    log_density=lambda x, b: 2 * np.log(b) + np.log(x) - b * x,
 )
 
 
-def learning_hazard(z: Values, beta: Values) -> Values:
+def logistic_cumulative_hazard(z: Values, beta: Values) -> Values:
     """`-ln S` for the logistic survival `S = (1 + beta) e^-z / (1 + beta e^-z)`."""
     safe = np.minimum(z, LARGEST_EXPONENT)
     return np.log1p(np.expm1(safe) / (1 + beta)) + (z - safe)
 
 
-def inflection_at(position: Values, steepness: Values) -> Values:
+def locate_inflection(position: Values, steepness: Values) -> Values:
     """`beta` when the inflection lies near `position`, as a share of the span: 0 at 0, and infinite at 1."""
     return np.expm1(position * steepness) / -np.expm1((position - 1) * steepness)
 
 
-LEARNING_RATE = Parameter("b", "Detection rate once testers have learnt", rate_axis(LINE, steepest=STEEPEST_RATE))
+LEARNING_RATE = Parameter("b", "Detection rate once testers have learnt", make_rate_axis(LINE, steepest=STEEPEST_RATE))
 INFLECTION_AXIS = Axis(
-    lambda position, span, b: inflection_at(position, b * span),
+    lambda position, span, b: locate_inflection(position, b * span),
     low=0,
     high=1 - NEAR_ZERO,
     starts=(0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.95),
@@ -72,11 +72,11 @@ INFLECTION_AXIS = Axis(
 INFLECTION = Parameter("beta", "Inflection factor; 0 means no learning", INFLECTION_AXIS, NON_NEGATIVE)
 
 
-def logistic_log_share(x: Values, b: Values, beta: Values) -> Values:
+def logistic_log_cdf(x: Values, b: Values, beta: Values) -> Values:
     return -np.log1p((1 + beta) / np.expm1(b * x))
 
 
-def logistic_log_rate(x: Values, b: Values, beta: Values) -> Values:
+def logistic_log_density(x: Values, b: Values, beta: Values) -> Values:
     decay = -b * x
     return np.log(b) + np.log1p(beta) + decay - 2 * np.log1p(beta * np.exp(decay))
 
@@ -88,6 +88,6 @@ INFLECTION_S = Curve(
     assumptions="The detection rate rises as testers learn. Kapur-Garg and the truncated logistic are the same curve.",
     source="Ohba 1984",
     parameters=(LEARNING_RATE, INFLECTION),
-    log_share=logistic_log_share,
-    log_rate=logistic_log_rate,
+    log_cdf=logistic_log_cdf,
+    log_density=logistic_log_density,
 )

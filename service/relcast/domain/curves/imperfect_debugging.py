@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relcast.domain.curves.exponential import INFLECTION, INFLECTION_AXIS, inflection_at, learning_hazard
-from relcast.domain.family import (
+from relcast.domain.curves.definition import (
     BELOW_ONE,
     LINE,
     NEAR_ZERO,
@@ -22,19 +21,20 @@ from relcast.domain.family import (
     Parameter,
     Values,
     log1p_of,
-    log_found,
-    rate_axis,
+    log_exponential_cdf,
+    make_rate_axis,
 )
+from relcast.domain.curves.exponential import INFLECTION, INFLECTION_AXIS, locate_inflection, logistic_cumulative_hazard
 
 _RATE_AXIS = replace(
-    rate_axis(LINE, steepest=STEEPEST_RATE),
+    make_rate_axis(LINE, steepest=STEEPEST_RATE),
     value=lambda position, span, p: np.expm1(position) / (span * p),
     starts=log1p_of(0.05, 0.5, 1.2, 2.5, 5, 10, 25, 100, 500),
     at_high="an exponential curve that starts after a delay",
 )
 _INFLECTION_AXIS = replace(
     INFLECTION_AXIS,
-    value=lambda position, span, p, b: inflection_at(position, b * p * span),
+    value=lambda position, span, p, b: locate_inflection(position, b * p * span),
     starts=(0.01, *INFLECTION_AXIS.starts),
 )
 _GENERATION_AXIS = Axis(
@@ -42,13 +42,13 @@ _GENERATION_AXIS = Axis(
 )
 
 
-def _log_share(x: Values, p: Values, b: Values, beta: Values, alpha: Values) -> Values:
-    return log_found((1 - alpha) * learning_hazard(b * p * x, beta)) - np.log1p(-alpha)
+def _log_cdf(x: Values, p: Values, b: Values, beta: Values, alpha: Values) -> Values:
+    return log_exponential_cdf((1 - alpha) * logistic_cumulative_hazard(b * p * x, beta)) - np.log1p(-alpha)
 
 
-def _log_rate(x: Values, p: Values, b: Values, beta: Values, alpha: Values) -> Values:
+def _log_density(x: Values, p: Values, b: Values, beta: Values, alpha: Values) -> Values:
     z = b * p * x
-    return np.log(b * p) - np.log1p(beta * np.exp(-z)) - (1 - alpha) * learning_hazard(z, beta)
+    return np.log(b * p) - np.log1p(beta * np.exp(-z)) - (1 - alpha) * logistic_cumulative_hazard(z, beta)
 
 
 IMPERFECT_DEBUGGING = Curve(
@@ -63,15 +63,15 @@ IMPERFECT_DEBUGGING = Curve(
         replace(INFLECTION, axis=_INFLECTION_AXIS),
         Parameter("alpha", "Faults added by each fix", _GENERATION_AXIS, BELOW_ONE),
     ),
-    log_share=_log_share,
-    log_rate=_log_rate,
+    log_cdf=_log_cdf,
+    log_density=_log_density,
     log_total=lambda p, b, beta, alpha: -np.log1p(-alpha),
     amplitude_meaning="Expected number of faults at the start",
 )
 
 
 @dataclass(frozen=True)
-class Debugging:
+class DebuggingState:
     """The books of the debugging process at one moment."""
 
     fault_content: float
@@ -80,5 +80,5 @@ class Debugging:
     failures: float
 
 
-def debugging(removals: float, a: float, alpha: float, p: float) -> Debugging:
-    return Debugging(a + alpha * removals, alpha * removals, removals, removals / p)
+def compute_debugging_state(removals: float, a: float, alpha: float, p: float) -> DebuggingState:
+    return DebuggingState(a + alpha * removals, alpha * removals, removals, removals / p)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from relcast.domain.family import (
+from relcast.domain.curves.definition import (
     EXPONENTIAL,
     LOGARITHM,
     NEAR_ZERO,
@@ -17,15 +17,15 @@ from relcast.domain.family import (
     Curve,
     Parameter,
     Values,
-    exponent_axis,
     log1p_of,
-    log_found,
+    log_exponential_cdf,
+    make_exponent_axis,
 )
 
 SOURCE = "Okamura and Dohi 2013 (SRATS)"
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 # A smaller shape makes the scale overflow on the way to the power-law limit.
-SHAPE = Parameter("shape", "Above 1 the curve is S-shaped; below 1 it starts steeply", exponent_axis(0.03, 1e4))
+SHAPE = Parameter("shape", "Above 1 the curve is S-shaped; below 1 it starts steeply", make_exponent_axis(0.03, 1e4))
 # The regularised gamma function has lost its digits this near to 0 and to 1.
 GAMMA_UNDERFLOW = 1e-290
 GAMMA_SATURATION = 1 - 1e-6
@@ -34,7 +34,7 @@ GAMMA_SATURATION = 1 - 1e-6
 def log_reach(position: Values, steepness: Values) -> Values:
     """`ln(exp(position (1 + steepness)) - 1)`: how far an inner power or exponential moves over the span."""
     reach = position * (1 + steepness)
-    return reach + log_found(reach)
+    return reach + log_exponential_cdf(reach)
 
 
 def _scale(position: Values, span: Values, shape: Values) -> Values:
@@ -47,7 +47,7 @@ SCALE = Parameter(
 )
 
 
-def _weibull_log_rate(x: Values, shape: Values, scale: Values) -> Values:
+def _weibull_log_density(x: Values, shape: Values, scale: Values) -> Values:
     log_x = np.log(x)
     z = shape * (log_x - np.log(scale))
     return z - np.exp(z) - log_x + np.log(shape)
@@ -60,12 +60,12 @@ WEIBULL = Curve(
     assumptions="The detection rate per fault rises or falls as a power of the clock.",
     source="Goel 1985",
     parameters=(SHAPE, SCALE),
-    log_share=lambda x, shape, scale: log_found(np.exp(shape * (np.log(x) - np.log(scale)))),
-    log_rate=_weibull_log_rate,
+    log_cdf=lambda x, shape, scale: log_exponential_cdf(np.exp(shape * (np.log(x) - np.log(scale)))),
+    log_density=_weibull_log_density,
 )
 
 
-def _loglogistic_log_rate(x: Values, shape: Values, scale: Values) -> Values:
+def _loglogistic_log_density(x: Values, shape: Values, scale: Values) -> Values:
     log_x = np.log(x)
     tail = -np.abs(shape * (log_x - np.log(scale)))
     return tail - 2 * np.log1p(np.exp(tail)) - log_x + np.log(shape)
@@ -78,23 +78,23 @@ LOGLOGISTIC = Curve(
     assumptions="The detection rate per fault may rise at first, and then falls slowly.",
     source="Gokhale and Trivedi 1998",
     parameters=(SHAPE, SCALE),
-    log_share=lambda x, shape, scale: -np.log1p(np.exp(shape * (np.log(scale) - np.log(x)))),
-    log_rate=_loglogistic_log_rate,
+    log_cdf=lambda x, shape, scale: -np.log1p(np.exp(shape * (np.log(scale) - np.log(x)))),
+    log_density=_loglogistic_log_density,
 )
 
 
-def _gamma_log_share(x: Values, shape: Values, b: Values) -> Values:
+def _gamma_log_cdf(x: Values, shape: Values, b: Values) -> Values:
     z = b * x
     share = special.gammainc(shape, z)
-    log_share = np.asarray(np.log(share))
+    log_cdf = np.asarray(np.log(share))
     tiny, saturated = (share < GAMMA_UNDERFLOW) & (z > 0), share > GAMMA_SATURATION
     if tiny.any():
         k, small = (np.broadcast_to(each, tiny.shape)[tiny] for each in (shape, z))
-        log_share[tiny] = k * np.log(small) - small - special.gammaln(k + 1) + np.log(special.hyp1f1(1, k + 1, small))
+        log_cdf[tiny] = k * np.log(small) - small - special.gammaln(k + 1) + np.log(special.hyp1f1(1, k + 1, small))
     if saturated.any():
         k, large = (np.broadcast_to(each, saturated.shape)[saturated] for each in (shape, z))
-        log_share[saturated] = np.log1p(-special.gammaincc(k, large))
-    return log_share
+        log_cdf[saturated] = np.log1p(-special.gammaincc(k, large))
+    return log_cdf
 
 
 GAMMA = Curve(
@@ -104,7 +104,7 @@ GAMMA = Curve(
     assumptions="Finding a fault takes `shape` stages of equal rate.",
     source=SOURCE,
     parameters=(
-        Parameter("shape", SHAPE.meaning, exponent_axis(0.01, 1e5, (0.4, 0.8, 1.5, 3, 10))),
+        Parameter("shape", SHAPE.meaning, make_exponent_axis(0.01, 1e5, (0.4, 0.8, 1.5, 3, 10))),
         Parameter(
             "b",
             "Rate of each stage",
@@ -117,8 +117,8 @@ GAMMA = Curve(
             ),
         ),
     ),
-    log_share=_gamma_log_share,
-    log_rate=lambda x, shape, b: (shape - 1) * np.log(x) - b * x + (shape * np.log(b) - special.gammaln(shape)),
+    log_cdf=_gamma_log_cdf,
+    log_density=lambda x, shape, b: (shape - 1) * np.log(x) - b * x + (shape * np.log(b) - special.gammaln(shape)),
 )
 
 
@@ -126,7 +126,7 @@ def normal_log_density(z: Values) -> Values:
     return -0.5 * z * z - LOG_ROOT_TWO_PI
 
 
-def _lognormal_log_rate(x: Values, sigma: Values, mu: Values) -> Values:
+def _lognormal_log_density(x: Values, sigma: Values, mu: Values) -> Values:
     log_x = np.log(x)
     return normal_log_density((log_x - mu) / sigma) - log_x - np.log(sigma)
 
@@ -163,12 +163,12 @@ LOGNORMAL = Curve(
             REAL,
         ),
     ),
-    log_share=lambda x, sigma, mu: special.log_ndtr((np.log(x) - mu) / sigma),
-    log_rate=_lognormal_log_rate,
+    log_cdf=lambda x, sigma, mu: special.log_ndtr((np.log(x) - mu) / sigma),
+    log_density=_lognormal_log_density,
 )
 
 
-def _frechet_log_rate(x: Values, shape: Values, mu: Values) -> Values:
+def _frechet_log_density(x: Values, shape: Values, mu: Values) -> Values:
     log_x = np.log(x)
     z = shape * (mu - log_x)
     return z - np.exp(z) - log_x + np.log(shape)
@@ -206,8 +206,8 @@ FRECHET = Curve(
             REAL,
         ),
     ),
-    log_share=lambda x, shape, mu: -np.exp(shape * (mu - np.log(x))),
-    log_rate=_frechet_log_rate,
+    log_cdf=lambda x, shape, mu: -np.exp(shape * (mu - np.log(x))),
+    log_density=_frechet_log_density,
 )
 
 PARETO = Curve(
@@ -240,6 +240,6 @@ PARETO = Curve(
             ),
         ),
     ),
-    log_share=lambda x, scale, shape: log_found(shape * np.log1p(x / scale)),
-    log_rate=lambda x, scale, shape: np.log(shape / scale) - (shape + 1) * np.log1p(x / scale),
+    log_cdf=lambda x, scale, shape: log_exponential_cdf(shape * np.log1p(x / scale)),
+    log_density=lambda x, scale, shape: np.log(shape / scale) - (shape + 1) * np.log1p(x / scale),
 )

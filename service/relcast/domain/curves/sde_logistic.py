@@ -8,8 +8,16 @@ and the quantiles in closed form.
 import numpy as np
 from scipy import special
 
-from relcast.domain.curves.exponential import INFLECTION, LEARNING_RATE, learning_hazard
-from relcast.domain.family import NEAR_ZERO, NON_NEGATIVE, Axis, Curve, Parameter, Values, log_found
+from relcast.domain.curves.definition import (
+    NEAR_ZERO,
+    NON_NEGATIVE,
+    Axis,
+    Curve,
+    Parameter,
+    Values,
+    log_exponential_cdf,
+)
+from relcast.domain.curves.exponential import INFLECTION, LEARNING_RATE, logistic_cumulative_hazard
 
 # The axis is sigma^2 as a share of its largest value, so that the constraint is the edge of the box.
 _NOISE_AXIS = Axis(
@@ -18,10 +26,10 @@ _NOISE_AXIS = Axis(
 
 
 def _mean_hazard(x: Values, b: Values, beta: Values, sigma: Values) -> Values:
-    return learning_hazard(b * x, beta) - sigma * sigma / 2 * x
+    return logistic_cumulative_hazard(b * x, beta) - sigma * sigma / 2 * x
 
 
-def _log_rate(x: Values, b: Values, beta: Values, sigma: Values) -> Values:
+def _log_density(x: Values, b: Values, beta: Values, sigma: Values) -> Values:
     return np.log(b / (1 + beta * np.exp(-b * x)) - sigma * sigma / 2) - _mean_hazard(x, b, beta, sigma)
 
 
@@ -32,8 +40,8 @@ SDE_LOGISTIC = Curve(
     assumptions="The detection rate follows a learning curve with Brownian noise. The curve is the process's mean.",
     source="Singh, Anand, Aggrawal and Papic 2014",
     parameters=(LEARNING_RATE, INFLECTION, Parameter("sigma", "Size of the noise", _NOISE_AXIS, NON_NEGATIVE)),
-    log_share=lambda x, *values: log_found(_mean_hazard(x, *values)),
-    log_rate=_log_rate,
+    log_cdf=lambda x, *values: log_exponential_cdf(_mean_hazard(x, *values)),
+    log_density=_log_density,
     constraint=(
         "sigma^2 / 2 must be at most b / (1 + beta), or the mean would fall",
         lambda b, beta, sigma: sigma * sigma / 2 <= b / (1 + beta),
@@ -48,4 +56,4 @@ def variance(x: Values, a: float, b: float, beta: float, sigma: float) -> Values
 
 def quantile(probability: float, x: Values, a: float, b: float, beta: float, sigma: float) -> Values:
     """Of the number of faults removed by `x`. The model lets it fall below 0."""
-    return a * -np.expm1(-learning_hazard(b * x, beta) - sigma * np.sqrt(x) * special.ndtri(probability))
+    return a * -np.expm1(-logistic_cumulative_hazard(b * x, beta) - sigma * np.sqrt(x) * special.ndtri(probability))

@@ -12,7 +12,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from relcast.domain.family import BELOW_ONE, LINE, NEAR_ZERO, Axis, Curve, Parameter, Values, log1p_of, rate_axis
+from relcast.domain.curves.definition import (
+    BELOW_ONE,
+    LINE,
+    NEAR_ZERO,
+    Axis,
+    Curve,
+    Parameter,
+    Values,
+    log1p_of,
+    make_rate_axis,
+)
 
 LAYER_NAMES = ("presentation", "business", "database")
 CONCURRENT = ((0.0, math.inf),) * 3
@@ -24,18 +34,18 @@ def layer_shares(share1: Values, share2: Values) -> tuple[Values, Values, Values
     return share1, (1 - share1) * share2, (1 - share1) * (1 - share2)
 
 
-def three_tier(windows: Sequence[tuple[float, float]] = CONCURRENT) -> Curve:
+def make_three_tier_curve(windows: Sequence[tuple[float, float]] = CONCURRENT) -> Curve:
     """The curve for layers tested in these windows of the clock."""
 
     def found(x: Values, layer: int, rate: Values) -> Values:
         start, end = windows[layer]
         return -np.expm1(-rate * np.clip(x - start, 0, end - start))
 
-    def log_share(x: Values, b3: Values, b2: Values, b1: Values, share2: Values, share1: Values) -> Values:
+    def log_cdf(x: Values, b3: Values, b2: Values, b1: Values, share2: Values, share1: Values) -> Values:
         parts = zip(layer_shares(share1, share2), (b1, b2, b3), strict=True)
         return np.log(sum(share * found(x, layer, rate) for layer, (share, rate) in enumerate(parts)))
 
-    def log_rate(x: Values, b3: Values, b2: Values, b1: Values, share2: Values, share1: Values) -> Values:
+    def log_density(x: Values, b3: Values, b2: Values, b1: Values, share2: Values, share1: Values) -> Values:
         total = 0
         for (start, end), share, rate in zip(windows, layer_shares(share1, share2), (b1, b2, b3), strict=True):
             active = ((x > start) | (start == 0)) & (x <= end)
@@ -66,17 +76,17 @@ def three_tier(windows: Sequence[tuple[float, float]] = CONCURRENT) -> Curve:
         assumptions="Each layer is a Goel-Okumoto process in its own test window. Data shows only a_i = a (1 - r_i).",
         source="Kumar and Singh",
         parameters=(
-            Parameter("b3", "Database rate", replace(rate_axis(LINE), starts=log1p_of(0.1, 1, 2.5, 6, 20))),
+            Parameter("b3", "Database rate", replace(make_rate_axis(LINE), starts=log1p_of(0.1, 1, 2.5, 6, 20))),
             Parameter("b2", "Business rate", faster),
             Parameter("b1", "Presentation rate", faster),
             Parameter("share2", "a2 / (a2 + a3)", share_axis(second_share), BELOW_ONE),
             Parameter("share1", "a1 / (a1 + a2 + a3)", share_axis(first_share), BELOW_ONE),
         ),
-        log_share=log_share,
-        log_rate=log_rate,
+        log_cdf=log_cdf,
+        log_density=log_density,
         amplitude="total",
         constraint=("b1 >= b2 >= b3 must hold", lambda b3, b2, b1, *shares: (b1 >= b2) & (b2 >= b3)),
     )
 
 
-THREE_TIER = three_tier()
+THREE_TIER = make_three_tier_curve()

@@ -8,8 +8,7 @@ import math
 import numpy as np
 from scipy import special
 
-from relcast.domain.curves.lifetimes import SOURCE, log_reach, normal_log_density
-from relcast.domain.family import (
+from relcast.domain.curves.definition import (
     EXPONENTIAL,
     NEAR_ZERO,
     NEAR_ZERO_WITH_CANCELLATION,
@@ -22,20 +21,21 @@ from relcast.domain.family import (
     Parameter,
     Values,
     log1p_of,
-    log_found,
+    log_exponential_cdf,
 )
+from relcast.domain.curves.lifetimes import SOURCE, log_reach, normal_log_density
 
 SCALE_MEANING = "Spread of the times to detection"
 LOCATION_MEANING = "Time of the highest failure rate; negative when the rate falls from the start"
 
 
-def _normal_log_share(x: Values, scale: Values, location: Values) -> Values:
+def _normal_log_cdf(x: Values, scale: Values, location: Values) -> Values:
     """Works from the nearer tail on each side of the peak, where the normal distribution keeps its digits."""
     z, z_at_start = (x - location) / scale, -location / scale
     log_tail, log_mass = special.log_ndtr(-np.abs(z)), special.log_ndtr(-z_at_start)
     rising = z < 0
     at_start = np.where(rising, special.log_ndtr(z_at_start), log_mass)
-    return log_found(np.abs(log_tail - at_start)) + np.where(rising, log_tail - log_mass, 0)
+    return log_exponential_cdf(np.abs(log_tail - at_start)) + np.where(rising, log_tail - log_mass, 0)
 
 
 TRUNCATED_NORMAL = Curve(
@@ -69,8 +69,8 @@ TRUNCATED_NORMAL = Curve(
             REAL,
         ),
     ),
-    log_share=_normal_log_share,
-    log_rate=lambda x, scale, location: (
+    log_cdf=_normal_log_cdf,
+    log_density=lambda x, scale, location: (
         normal_log_density((x - location) / scale) - (np.log(scale) + special.log_ndtr(location / scale))
     ),
 )
@@ -93,19 +93,23 @@ def _extreme_location(value: Formula, starts: tuple[float, ...]) -> Parameter:
 
 
 def _largest_location(position: Values, span: Values, scale: Values) -> Values:
-    return scale * (log_reach(position, span / scale) - log_found(span / scale))
+    return scale * (log_reach(position, span / scale) - log_exponential_cdf(span / scale))
 
 
-def _largest_log_share(x: Values, scale: Values, location: Values) -> Values:
+def _largest_log_cdf(x: Values, scale: Values, location: Values) -> Values:
     at_start, decay = np.exp(location / scale), np.expm1(-x / scale)
     inner = np.exp((location - x) / scale)
     unfound = np.expm1(-inner) / np.expm1(-at_start)
-    return np.where(unfound < 0.5, np.log1p(-unfound), log_found(-at_start * decay) - log_found(at_start) - inner)
+    return np.where(
+        unfound < 0.5,
+        np.log1p(-unfound),
+        log_exponential_cdf(-at_start * decay) - log_exponential_cdf(at_start) - inner,
+    )
 
 
-def _largest_log_rate(x: Values, scale: Values, location: Values) -> Values:
+def _largest_log_density(x: Values, scale: Values, location: Values) -> Values:
     z = (location - x) / scale
-    return z - np.exp(z) - (np.log(scale) + log_found(np.exp(location / scale)))
+    return z - np.exp(z) - (np.log(scale) + log_exponential_cdf(np.exp(location / scale)))
 
 
 GOMPERTZ = Curve(
@@ -115,8 +119,8 @@ GOMPERTZ = Curve(
     assumptions="The failure rate rises quickly and falls slowly (the largest extreme value distribution).",
     source=SOURCE,
     parameters=(EXTREME_SCALE, _extreme_location(_largest_location, (0.002, 0.06, 0.15, 0.3, 0.5, 0.75, 1.2))),
-    log_share=_largest_log_share,
-    log_rate=_largest_log_rate,
+    log_cdf=_largest_log_cdf,
+    log_density=_largest_log_density,
 )
 
 
@@ -135,6 +139,8 @@ TRUNCATED_GUMBEL_MIN = Curve(
     assumptions="The failure rate rises slowly and falls quickly.",
     source=SOURCE,
     parameters=(EXTREME_SCALE, _extreme_location(_smallest_location, (0.02, 0.15, 0.3, 0.5, 0.75, 1.1, 1.7, 3))),
-    log_share=lambda x, scale, location: log_found(_smallest_hazard(x, scale, location)),
-    log_rate=lambda x, scale, location: (x - location) / scale - _smallest_hazard(x, scale, location) - np.log(scale),
+    log_cdf=lambda x, scale, location: log_exponential_cdf(_smallest_hazard(x, scale, location)),
+    log_density=lambda x, scale, location: (
+        (x - location) / scale - _smallest_hazard(x, scale, location) - np.log(scale)
+    ),
 )

@@ -18,8 +18,8 @@ from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
+from relcast.domain.curves.definition import Curve, Values
 from relcast.domain.data import Array, FailureCounts, Failures, FailureTimes
-from relcast.domain.family import Curve, Values
 
 Method: TypeAlias = Literal["mle", "lse", "wlse"]
 
@@ -29,7 +29,7 @@ EXACT_FIT = 1e-7
 COARSE_WITH_SIZE = 1e-6
 
 
-class Score(NamedTuple):
+class BatchLoss(NamedTuple):
     loss: Array
     log_amplitude: Array
     stiffness: Values
@@ -44,7 +44,7 @@ class Objective(Protocol):
     def needs_speed(self) -> bool:
         """Whether the clock's speed at those times enters the loss."""
 
-    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Score: ...
+    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> BatchLoss: ...
 
     def excess(self, miss: Values) -> Values:
         """The loss, in units of stiffness, of missing the best log amplitude by `miss`."""
@@ -67,7 +67,7 @@ class _Likelihood(ABC):
         if len(self.times) <= size:
             return self
         if size not in self._bins:
-            self._bins[size] = _binned(*self._cumulative(), size)
+            self._bins[size] = _bin_likelihood(*self._cumulative(), size)
         return self._bins[size]
 
     @abstractmethod
@@ -97,12 +97,12 @@ class CountsLikelihood(_Likelihood):
         self._starts = self._ends - 1
         self._counts = counts[busy]
 
-    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Score:
-        log_share = curve.log_share(readings, *values)
-        after, at_end = log_share.take(self._ends, axis=1), log_share[:, -1]
-        gain = np.log(-np.expm1(log_share.take(self._starts, axis=1) - after))
+    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> BatchLoss:
+        log_cdf = curve.log_cdf(readings, *values)
+        after, at_end = log_cdf.take(self._ends, axis=1), log_cdf[:, -1]
+        gain = np.log(-np.expm1(log_cdf.take(self._starts, axis=1) - after))
         gain += after
-        return Score(self._failures * at_end - gain @ self._counts, self._log_failures - at_end, self._failures)
+        return BatchLoss(self._failures * at_end - gain @ self._counts, self._log_failures - at_end, self._failures)
 
     def _cumulative(self) -> tuple[Array, Array]:
         return self._edges, np.append(0, np.cumsum(self._all_counts))
@@ -114,10 +114,10 @@ class TimesLikelihood(_Likelihood):
     def __init__(self, data: FailureTimes) -> None:
         super().__init__(np.append(data.times, data.end), float(data.failures))
 
-    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Score:
-        at_end = curve.log_share(readings[:, -1:], *values)[:, 0]
-        log_rates = curve.log_rate(readings[:, :-1], *values).sum(axis=1)
-        return Score(self._failures * at_end - log_rates, self._log_failures - at_end, self._failures)
+    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> BatchLoss:
+        at_end = curve.log_cdf(readings[:, -1:], *values)[:, 0]
+        log_densities = curve.log_density(readings[:, :-1], *values).sum(axis=1)
+        return BatchLoss(self._failures * at_end - log_densities, self._log_failures - at_end, self._failures)
 
     def _cumulative(self) -> tuple[Array, Array]:
         edges = np.unique(np.append(0, self.times))
@@ -126,7 +126,7 @@ class TimesLikelihood(_Likelihood):
         return edges, seen.astype(float)
 
 
-def _binned(edges: Array, cumulative: Array, size: int) -> CountsLikelihood:
+def _bin_likelihood(edges: Array, cumulative: Array, size: int) -> CountsLikelihood:
     """Bins that are narrow both in time and in failures, and narrowest at the ends, where the tails are decided."""
     shares = (1 - np.cos(np.linspace(0, np.pi, size // 2 + 1))) / 2
     by_failures = np.searchsorted(cumulative, shares * cumulative[-1])
@@ -152,14 +152,14 @@ class SquaredError:
     def _rounding(self) -> float:
         return float(self._weighted @ self.observed) * EXACT_FIT**2
 
-    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Score:
-        log_share = curve.log_share(readings, *values)
-        at_end = log_share[:, -1:]
-        shape = np.exp(log_share - at_end)
+    def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> BatchLoss:
+        log_cdf = curve.log_cdf(readings, *values)
+        at_end = log_cdf[:, -1:]
+        shape = np.exp(log_cdf - at_end)
         size = (shape * shape) @ self.weights
         height = (shape @ self._weighted) / size
         residuals = self.observed - height[:, None] * shape
-        return Score((residuals * residuals) @ self.weights, np.log(height) - at_end[:, 0], height * height * size)
+        return BatchLoss((residuals * residuals) @ self.weights, np.log(height) - at_end[:, 0], height * height * size)
 
     def excess(self, miss: Values) -> Values:
         return np.expm1(miss) ** 2
@@ -180,7 +180,7 @@ def default_weights(data: Failures, method: Method) -> Array:
     return 1 / np.maximum(cumulative, 1) if method == "wlse" else np.ones_like(cumulative)
 
 
-def objective_for(data: Failures, method: Method, weights: Array | None = None) -> Objective:
+def make_objective(data: Failures, method: Method, weights: Array | None = None) -> Objective:
     if method == "mle":
         return CountsLikelihood(data.edges, data.counts) if isinstance(data, FailureCounts) else TimesLikelihood(data)
     weights = default_weights(data, method) if weights is None else weights

@@ -1,4 +1,4 @@
-"""One curve, one clock and one objective, as a function of a position in the search box."""
+"""The loss of one curve on one clock, as a function of a position in the search box."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, CurveClock
+from relcast.domain.curves.definition import Axis, Curve, Values
 from relcast.domain.data import Array
-from relcast.domain.family import Axis, Curve, Values
-from relcast.domain.fitting.objectives import Objective, Score
-from relcast.domain.growth import Growth, log_difference, log_share_at
+from relcast.domain.fitting.objectives import BatchLoss, Objective
+from relcast.domain.models.mean_value import MeanValueFunction, compute_log_cdf, log_difference
 
 # `to_come` will show as the clock runs on; `left` includes what a bounded clock never reaches.
 # Each is proportional to the amplitude, so holding any one of them settles the amplitude.
@@ -25,7 +25,7 @@ class Anchor(NamedTuple):
     log_value: float
 
 
-class Trial(NamedTuple):
+class Candidates(NamedTuple):
     """The parameters and the clock's readings at some positions, one to a row."""
 
     values: list[Values]
@@ -34,7 +34,7 @@ class Trial(NamedTuple):
 
 
 @dataclass(eq=False)
-class Problem:
+class FittingProblem:
     """`clock` is a known clock, or a curve whose parameters are searched for together with the main curve's."""
 
     curve: Curve
@@ -52,11 +52,11 @@ class Problem:
         # The axes keep the curve's constraint by themselves, unless some values are fixed.
         self._constraint = self.curve.constraint[1] if self.curve.constraint and self.fixed else None
 
-    def coarse(self, size: int) -> "Problem":
+    def coarse(self, size: int) -> "FittingProblem":
         objective = self.objective.coarse(size)
         return self if objective is self.objective else replace(self, objective=objective)
 
-    def trial(self, positions: Array) -> Trial:
+    def trial(self, positions: Array) -> Candidates:
         columns = positions.T[:, :, None]
         if isinstance(self.clock, Curve):
             times = self.objective.times
@@ -67,9 +67,9 @@ class Problem:
         else:
             clock, readings = self.clock, self._known_readings
             span = readings.item(-1)
-        return Trial(self.curve.values(columns[len(self._clock_axes) :], span, self.fixed), clock, readings)
+        return Candidates(self.curve.values(columns[len(self._clock_axes) :], span, self.fixed), clock, readings)
 
-    def score(self, trial: Trial) -> Score:
+    def score(self, trial: Candidates) -> BatchLoss:
         score = self.objective.score(self.curve, trial.readings, trial.values)
         if self._clock_axes and self.objective.needs_speed:
             score.loss[:] -= trial.clock.log_speed(self.objective.times[None, :-1]).sum(axis=1)
@@ -77,14 +77,14 @@ class Problem:
             score.loss[:] = np.where(np.ravel(self._constraint(*trial.values)), score.loss, np.inf)
         return score
 
-    def log_per_amplitude(self, trial: Trial, quantity: Quantity) -> Values:
+    def log_per_amplitude(self, trial: Candidates, quantity: Quantity) -> Values:
         if quantity == "amplitude":
             return 0.0
         if quantity == "total":
             return np.ravel(self.curve.log_total(*trial.values))
-        found = self.curve.log_share(trial.readings[:, -1:], *trial.values)
+        found = self.curve.log_cdf(trial.readings[:, -1:], *trial.values)
         limit = np.inf if quantity == "left" else trial.clock.limit
-        return np.ravel(log_difference(found, log_share_at(self.curve, limit, trial.values)))
+        return np.ravel(log_difference(found, compute_log_cdf(self.curve, limit, trial.values)))
 
     def loss(self, positions: Array) -> Array:
         rows = max(1, BATCH_ELEMENTS // len(self.objective.times))
@@ -97,22 +97,24 @@ class Problem:
         miss = self.anchored(trial, self.anchor) - score.log_amplitude
         return score.loss + score.stiffness * self.objective.excess(miss)  # type: ignore[no-any-return]
 
-    def anchored(self, trial: Trial, anchor: Anchor) -> Values:
+    def anchored(self, trial: Candidates, anchor: Anchor) -> Values:
         return anchor.log_value - self.log_per_amplitude(trial, anchor.quantity)
 
-    def growth(self, position: list[float]) -> Growth:
+    def growth(self, position: list[float]) -> MeanValueFunction:
         trial = self.trial(np.array([position]))
         log_amplitude = self.score(trial).log_amplitude if self.anchor is None else self.anchored(trial, self.anchor)
         clock = trial.clock
         if isinstance(self.clock, Curve):
             assert isinstance(clock, CurveClock)
             clock = replace(clock, values=[value.flat[0] for value in clock.values])
-        return Growth(self.curve, [value.flat[0] for value in trial.values], np.ravel(log_amplitude)[0], clock)
+        return MeanValueFunction(
+            self.curve, [value.flat[0] for value in trial.values], np.ravel(log_amplitude)[0], clock
+        )
 
     @property
     def parameter_count(self) -> int:
         return len(self.free) + (self.anchor is None)
 
 
-def amplitude_anchor(curve: Curve, fixed: Mapping[str, float]) -> Anchor | None:
+def make_amplitude_anchor(curve: Curve, fixed: Mapping[str, float]) -> Anchor | None:
     return Anchor("amplitude", float(np.log(fixed[curve.amplitude]))) if curve.amplitude in fixed else None

@@ -13,11 +13,18 @@ import numpy as np
 from scipy import special
 
 from relcast.domain.data import Array
-from relcast.domain.family import quietly
 from relcast.domain.fitting.newton import Vector
 from relcast.domain.fitting.problem import Anchor, Quantity
-from relcast.domain.fitting.search import MOST_ITERATIONS, POLISH_DATA_SIZE, grid, newton, polish, polish_holding
+from relcast.domain.fitting.search import (
+    MOST_ITERATIONS,
+    POLISH_DATA_SIZE,
+    make_descent,
+    make_start_grid,
+    polish,
+    polish_holding,
+)
 from relcast.domain.fitting.solution import NEAR_EDGE, Solution
+from relcast.domain.numerics.floats import ignore_float_errors
 
 # In units of log-likelihood, and of the signed root. The last Newton step squares the latter error.
 SEARCH_TOLERANCE = 1e-4
@@ -33,7 +40,7 @@ LOG_NO_FAULTS = math.log(1e-3)
 class Profile:
     """The intervals for one maximum-likelihood solution. An unbounded upper end is infinite."""
 
-    @quietly
+    @ignore_float_errors
     def __init__(self, solution: Solution, level: float) -> None:
         self._growth = solution.growth
         self._problem, self._best = solution.problem, solution.minimum
@@ -46,7 +53,7 @@ class Profile:
         self._limits = self._limits_within_reach()
         self._starts = np.array([self._best.position, *self._limits, *self._plausible_grid()])
 
-    @quietly
+    @ignore_float_errors
     def interval(self, quantity: Quantity) -> tuple[float, float]:
         if self._problem.anchor is not None:
             return self._end_with_fixed_amplitude(quantity, -1), self._end_with_fixed_amplitude(quantity, 1)
@@ -68,14 +75,15 @@ class Profile:
         return np.broadcast_to(log_amplitude + self._problem.log_per_amplitude(trial, quantity), len(positions))
 
     def _plausible_grid(self) -> Array:
-        points = grid(self._problem)
+        points = make_start_grid(self._problem)
         return points[np.argsort(self._problem.coarse(48).loss(points))[:8]] if points.size else points
 
     def _limits_within_reach(self) -> list[Vector]:
         """The best point on each limit of the family that the likelihood does not rule out."""
         found = []
         for index, axis in enumerate(self._problem.free.values()):
-            for edge in [axis.low] * (0 < axis.low < NEAR_EDGE) + [axis.high] * (0 < 1 - axis.high < NEAR_EDGE):
+            gaps_to_limits = ((axis.low, axis.low), (axis.high, 1 - axis.high))
+            for edge in (edge for edge, gap in gaps_to_limits if 0 < gap < NEAR_EDGE):
                 position, loss = polish_holding(self._problem, self._best.position, index, edge, SEARCH_TOLERANCE)
                 if loss - self._best.loss < self._critical**2 / 2:
                     found.append(position)
@@ -114,7 +122,9 @@ class Profile:
                 pull = np.clip(self._log_quantity(points, quantity), LOG_NO_FAULTS - 1, self._log_most + 1)
                 return self._problem.loss(points) - side * math.exp(log_force) * pull
 
-            position = newton(self._problem, pulled).descend(position, SEARCH_TOLERANCE**2, MOST_ITERATIONS).position
+            position = (
+                make_descent(self._problem, pulled).descend(position, SEARCH_TOLERANCE**2, MOST_ITERATIONS).position
+            )
             reached = float(self._log_quantity(np.array([position]), quantity)[0])
             root = math.sqrt(2 * max(self._problem.loss(np.array([position]))[0] - self._best.loss, 1e-12))
             return root, root

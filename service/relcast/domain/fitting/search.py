@@ -10,7 +10,7 @@ import numpy as np
 from relcast.domain.data import Array
 from relcast.domain.fitting.newton import Minimum, Newton, Vector
 from relcast.domain.fitting.objectives import SquaredError
-from relcast.domain.fitting.problem import Problem
+from relcast.domain.fitting.problem import FittingProblem
 
 # In units of log-likelihood.
 TOLERANCE = 1e-7
@@ -32,27 +32,27 @@ def _lattice(starts: tuple[tuple[float, ...], ...]) -> Array:
     return np.column_stack([random.choice(values, MOST_GRID_POINTS) for values in starts])
 
 
-def grid(problem: Problem) -> Array:
+def make_start_grid(problem: FittingProblem) -> Array:
     return _lattice(tuple(axis.starts for axis in problem.free.values()))
 
 
-def newton(problem: Problem, loss: Callable[[Array], Array] | None = None) -> Newton:
+def make_descent(problem: FittingProblem, loss: Callable[[Array], Array] | None = None) -> Newton:
     """The descent in a problem's box, on its own loss unless another is given."""
     axes = problem.free.values()
     lows, highs = [float(axis.low) for axis in axes], [float(axis.high) for axis in axes]
     return Newton(loss or problem.loss, lows, highs, problem.objective.unit)
 
 
-def polish(problem: Problem, start: Vector, tolerance: float = TOLERANCE) -> Minimum:
+def polish(problem: FittingProblem, start: Vector, tolerance: float = TOLERANCE) -> Minimum:
     if not problem.free:
         return Minimum(
             [], float(np.nan_to_num(problem.loss(np.empty((1, 0)))[0], nan=np.inf, posinf=np.inf)), [], [], True
         )
-    return newton(problem).descend(start, tolerance, MOST_ITERATIONS)
+    return make_descent(problem).descend(start, tolerance, MOST_ITERATIONS)
 
 
 def polish_holding(
-    problem: Problem, near: Vector, index: int, value: float, tolerance: float = TOLERANCE
+    problem: FittingProblem, near: Vector, index: int, value: float, tolerance: float = TOLERANCE
 ) -> tuple[Vector, float]:
     """The best position near another with one axis held at a value, and its loss."""
     others = [axis for at, axis in enumerate(problem.free.values()) if at != index]
@@ -68,7 +68,7 @@ def polish_holding(
     return [*best.position[:index], float(value), *best.position[index:]], best.loss
 
 
-def search(problem: Problem) -> Minimum:
+def find_best_position(problem: FittingProblem) -> Minimum:
     """The best point found. Its loss is infinite when no point gives the data a positive likelihood."""
     if not problem.free:
         return polish(problem, [])
@@ -77,25 +77,27 @@ def search(problem: Problem) -> Minimum:
     return best if medium is problem else polish(problem, best.position)
 
 
-def _best_of_starts(problem: Problem) -> Minimum:
-    points, dimensions = grid(problem), len(problem.free)
+def _best_of_starts(problem: FittingProblem) -> Minimum:
+    points, dimensions = make_start_grid(problem), len(problem.free)
     losses = problem.coarse(GRID_DATA_SIZE * dimensions if dimensions > 2 else GRID_DATA_SIZE).loss(points)
     # argsort puts NaN last.
     order = np.argsort(np.where(losses > -np.inf, losses, np.inf), kind="stable")
-    descent = newton(problem)
+    descent = make_descent(problem)
     if (count := _number_of_starts(problem)) == 1:
         first = descent.descend(points[order[0]].tolist(), TOLERANCE, MOST_ITERATIONS)
         if first.settled:
             return first
         count = 6
-    heats = [descent.descend(start, TOLERANCE, HEAT_ITERATIONS) for start in _spread(points[order], count)]
+    heats = [
+        descent.descend(start, TOLERANCE, HEAT_ITERATIONS) for start in _pick_distinct_starts(points[order], count)
+    ]
     heats.sort(key=lambda heat: heat.loss)
     unfinished = [heat for heat in heats if not heat.settled][:FINALISTS]
     finals = [descent.descend(heat.position, TOLERANCE, MOST_ITERATIONS) for heat in unfinished]
     return min([*finals, heats[0]], key=lambda final: final.loss)
 
 
-def _number_of_starts(problem: Problem) -> int:
+def _number_of_starts(problem: FittingProblem) -> int:
     """One start reaches the best known likelihood of every curve with up to two axes; the rest have rival optima."""
     dimensions = len(problem.free)
     if dimensions > 2:
@@ -103,7 +105,7 @@ def _number_of_starts(problem: Problem) -> int:
     return 2 if isinstance(problem.objective, SquaredError) or problem.anchor or problem.fixed else 1
 
 
-def _spread(ranked: Array, count: int) -> list[Vector]:
+def _pick_distinct_starts(ranked: Array, count: int) -> list[Vector]:
     """The best points, passing over each that shares most of its coordinates with one already taken."""
     taken: list[Vector] = []
     while len(taken) < count and len(ranked):

@@ -12,11 +12,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relcast.domain.clocks.readings import CurveClock
-from relcast.domain.family import STEP, Axis, Curve, quietly
+from relcast.domain.curves.definition import STEP, Axis, Curve
 from relcast.domain.fitting.newton import Minimum, Vector, eigen
-from relcast.domain.fitting.problem import Problem
-from relcast.domain.fitting.search import polish, polish_holding, search
-from relcast.domain.growth import Growth
+from relcast.domain.fitting.problem import FittingProblem
+from relcast.domain.fitting.search import find_best_position, polish, polish_holding
+from relcast.domain.models.mean_value import MeanValueFunction
+from relcast.domain.numerics.floats import ignore_float_errors
+from relcast.text import about_fits
 
 # A total this many times the failures seen cannot be told from the family's limit, and is called unbounded.
 MOST_EXTRAPOLATION = 1_000
@@ -32,20 +34,26 @@ NEAR_EDGE = 1e-3
 
 
 class UnfittableError(Exception):
-    """This model cannot be fitted to this data. The message says why."""
+    """This model cannot be fitted to this data."""
+
+    @property
+    def reason(self) -> str:
+        """The message as it was given, with its code."""
+        reason: str = self.args[0]
+        return reason
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    problem: Problem
+    problem: FittingProblem
     minimum: Minimum
-    growth: Growth
+    growth: MeanValueFunction
     # The curves that the family tends to here, by the parameter that runs off.
     limits: dict[str, str]
     on_ridge: bool
     # Parameters set to 0 because the data cannot tell them from the others.
     merged: tuple[str, ...]
-    neighbours: tuple[Growth, ...]
+    neighbours: tuple[MeanValueFunction, ...]
 
     @property
     def at_boundary(self) -> bool:
@@ -60,9 +68,9 @@ class Solution:
     def identified(self) -> int:
         return self.problem.parameter_count
 
-    @quietly
-    def determined(self, quantity: Callable[[Growth], float]) -> float:
-        """The quantity, or NaN where the data leaves it open."""
+    @ignore_float_errors
+    def determined(self, quantity: Callable[[MeanValueFunction], float]) -> float:
+        """Give a quantity of the fitted model, or NaN where an equally good fit gives another value."""
         value = float(quantity(self.growth))
         moved = any(not abs(quantity(other) - value) <= MOVED * abs(value) for other in self.neighbours)
         return math.nan if moved else value
@@ -85,18 +93,18 @@ class Solution:
         return dict(zip(clock.names, [self.problem.fixed.get(clock.amplitude, 1.0), *values], strict=True))
 
 
-@quietly
-def solve(problem: Problem) -> Solution:
-    minimum = search(problem)
+@ignore_float_errors
+def solve(problem: FittingProblem) -> Solution:
+    minimum = find_best_position(problem)
     if not math.isfinite(minimum.loss):
-        raise UnfittableError("No values of its parameters could have produced this data.")
+        raise UnfittableError(about_fits.IMPOSSIBLE_DATA())
     merged: list[str] = []
-    while (ridges := _ridges(problem, minimum)) and (simpler := _simplified(problem, minimum)):
+    while (ridges := _find_ridges(problem, minimum)) and (simpler := _drop_parameter(problem, minimum)):
         name, problem, minimum = simpler
         merged.append(name)
     limits, neighbours = {}, []
     for index, (name, axis) in enumerate(problem.free.items()):
-        if edge := limit_edge(axis, minimum.position[index]):
+        if edge := find_limit_edge(axis, minimum.position[index]):
             limits[name], inward = edge
             nudged = [value + inward * (at == index) for at, value in enumerate(minimum.position)]
             neighbours.append(problem.growth(nudged))
@@ -104,7 +112,7 @@ def solve(problem: Problem) -> Solution:
     solution = Solution(
         problem, minimum, problem.growth(minimum.position), limits, bool(ridges), tuple(merged), tuple(neighbours)
     )
-    marked = _marked(solution)
+    marked = _mark_unbounded(solution)
     if isinstance(problem.clock, Curve) and problem.clock.has_total and math.isinf(marked.clock.limit):
         # The clock's ceiling is unbounded, so whatever was scaled by setting that to 1 means nothing.
         rescaled = replace(
@@ -115,7 +123,7 @@ def solve(problem: Problem) -> Solution:
     return solution if marked is solution.growth else replace(solution, growth=marked)
 
 
-def limit_edge(axis: Axis, position: float) -> tuple[str, float] | None:
+def find_limit_edge(axis: Axis, position: float) -> tuple[str, float] | None:
     """The limit that a position stands for, if any, and a step back from it."""
     if position <= axis.low and axis.at_low:
         return axis.at_low, axis.low if 0 <= axis.low < NEAR_EDGE else FAR_EDGE_STEP
@@ -124,7 +132,7 @@ def limit_edge(axis: Axis, position: float) -> tuple[str, float] | None:
     return None
 
 
-def _marked(solution: Solution) -> Growth:
+def _mark_unbounded(solution: Solution) -> MeanValueFunction:
     """The growth with a total or a ceiling that the data does not bound marked as such."""
     growth, problem = solution.growth, solution.problem
     end = problem.objective.times[-1]
@@ -138,7 +146,7 @@ def _marked(solution: Solution) -> Growth:
     return growth if bounded else replace(growth, boundless=True)
 
 
-def _ridges(problem: Problem, minimum: Minimum) -> list[Vector]:
+def _find_ridges(problem: FittingProblem, minimum: Minimum) -> list[Vector]:
     """Other positions that fit as well. The Hessian only nominates directions, since ridges curve and it is inexact."""
     if not minimum.gradient:
         return []
@@ -147,7 +155,7 @@ def _ridges(problem: Problem, minimum: Minimum) -> list[Vector]:
         index
         for index, (axis, value) in enumerate(zip(axes, minimum.position, strict=True))
         if axis.low < value < axis.high
-        or (abs(minimum.gradient[index]) < PRESSING_SLOPE * unit and not limit_edge(axis, value))
+        or (abs(minimum.gradient[index]) < PRESSING_SLOPE * unit and not find_limit_edge(axis, value))
     ]
     if not loose:
         return []
@@ -164,7 +172,7 @@ def _ridges(problem: Problem, minimum: Minimum) -> list[Vector]:
     return found
 
 
-def _simplified(problem: Problem, minimum: Minimum) -> tuple[str, Problem, Minimum] | None:
+def _drop_parameter(problem: FittingProblem, minimum: Minimum) -> tuple[str, FittingProblem, Minimum] | None:
     """The same fit with one parameter less, where setting one to 0 costs nothing."""
     for index, (name, axis) in reversed(list(enumerate(problem.free.items()))):
         if axis.at_low is None:

@@ -11,17 +11,17 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from relcast.domain.family import quietly
 from relcast.domain.fitting.objectives import SquaredError
 from relcast.domain.fitting.problem import Anchor
 from relcast.domain.fitting.solution import Solution
-from relcast.domain.growth import Growth
+from relcast.domain.models.mean_value import MeanValueFunction
+from relcast.domain.numerics.floats import ignore_float_errors
 
 DERIVATIVE_STEP = 1e-6
 
 
 class Wald:
-    @quietly
+    @ignore_float_errors
     def __init__(self, solution: Solution, level: float) -> None:
         problem, position = solution.problem, solution.minimum.position
         objective = problem.objective
@@ -45,12 +45,12 @@ class Wald:
             scale = special.stdtrit(freedom, (1 + level) / 2) * math.sqrt(max(solution.minimum.loss, 0) / freedom)
             self._spread = scale * np.linalg.pinv(jacobian.T, rcond=1e-7)
 
-    def _slopes(self, quantity: Callable[[Growth], object]) -> np.ndarray:
+    def _slopes(self, quantity: Callable[[MeanValueFunction], object]) -> np.ndarray:
         centre = np.asarray(quantity(self._centre))
         return np.array([(quantity(other) - centre) / DERIVATIVE_STEP for other in self._nudged] or [centre * 0])
 
-    @quietly
-    def interval(self, quantity: Callable[[Growth], float]) -> tuple[float, float]:
+    @ignore_float_errors
+    def interval(self, quantity: Callable[[MeanValueFunction], float]) -> tuple[float, float]:
         """NaN at both ends where the quantity is undetermined or no degree of freedom is left."""
         value = self._solution.determined(quantity)
         if self._spread is None or not math.isfinite(value):

@@ -1,4 +1,4 @@
-"""Release targets, held against the futures of an outlook.
+"""The probability that a release meets its targets, over the futures of a forecast.
 
 In each future a target is met or missed, or, for a count of failures, met with some chance. The chance of meeting
 them all is taken future by future, because targets on one failure rate stand or fall together.
@@ -47,18 +47,20 @@ class CountCeiling:
 Condition: TypeAlias = Ceiling | CountCeiling
 
 
-def chance_of_meeting(outlook: Outlook, conditions: Sequence[Condition], fall: float = 1.0) -> float:
+def compute_chance_of_meeting(outlook: Outlook, conditions: Sequence[Condition], fall: float = 1.0) -> float:
     """The chance that all conditions hold, were the failure rate lower by the factor `fall`."""
     chances = np.prod([condition.chances(fall) for condition in conditions], axis=0)
     return min(1.0, float(chances @ outlook.weights))
 
 
-def fall_needed(outlook: Outlook, conditions: Sequence[Condition], confidence: float) -> float:
+def find_fall_needed(outlook: Outlook, conditions: Sequence[Condition], confidence: float) -> float:
     """The factor by which the rate must fall for the conditions to hold with `confidence`; infinite if out of reach."""
-    if chance_of_meeting(outlook, conditions, LARGEST_FALL) < confidence:
+    if compute_chance_of_meeting(outlook, conditions, LARGEST_FALL) < confidence:
         return math.inf
     low, high = 1.0, LARGEST_FALL
     for _ in range(HALVINGS):
         middle = math.sqrt(low * high)
-        low, high = (low, middle) if chance_of_meeting(outlook, conditions, middle) >= confidence else (middle, high)
+        low, high = (
+            (low, middle) if compute_chance_of_meeting(outlook, conditions, middle) >= confidence else (middle, high)
+        )
     return high

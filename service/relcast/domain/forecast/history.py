@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from relcast.domain.data import Array, FailureCounts, Failures, FailureTimes
-from relcast.domain.trend import laplace
+from relcast.domain.inference.trend import run_laplace_test
 
 # Enough to show a peak and a tail. Ten forecast worse and thirty-two no better.
 BINS = 20
@@ -52,11 +52,11 @@ class History:
         cumulative = np.concatenate(([0.0], np.cumsum(self.counts)))
         first, second, last = np.diff(np.interp(np.linspace(0, 1, 4), self.edges, cumulative))
         peak, least = max(first, second), SIGNIFICANT_FALL * np.sqrt(self.dispersion)
-        overall = laplace(FailureCounts(self.edges[1:], self.counts)).factor
+        overall = run_laplace_test(FailureCounts(self.edges[1:], self.counts)).factor
         return bool(peak - last > least * np.sqrt(peak + last) or (overall < -least and last < peak))
 
 
-def history_of(data: Failures, clock: Array | None = None) -> History:
+def bin_failures(data: Failures, clock: Array | None = None) -> History:
     """Bins data of positive length. `clock` replaces time by another reading at each of the data's points."""
     even = np.linspace(0, 1, BINS + 1)
     readings = data.points / data.end if clock is None else clock / clock[-1]

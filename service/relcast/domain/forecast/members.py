@@ -78,7 +78,7 @@ GRID = Curves(
 )
 
 
-def prior(constants: Constants) -> Array:
+def compute_prior(constants: Constants) -> Array:
     """The weight of each curve of GRID before seeing the failures. The two families share equally."""
     shapes = np.exp(-(((_LOG_SHAPES - SHAPE_CENTRE) / SHAPE_SPREAD) ** 2) / 2)
     distance = (_LOG_HALFWAYS - np.log(constants.halfway_age)) / HALFWAY_SPREAD

@@ -3,7 +3,7 @@
 A future is a curve times a level. The level goes on drifting as it did in the data, and by `surprise` besides, so at
 age `u` it is gamma distributed with the same mean and with
 
-    1 / shape = 1 / evidence + (drift^2 + surprise^2) * (1 - 1/u).
+    1 / shape = 1 / gamma_shape + (drift^2 + surprise^2) * (1 - 1/u).
 
 The factor `1 - 1/u` is the share of the age that lies unseen; it keeps the drift bounded at any horizon. A future
 follows one fixed quantile of that distribution. Nothing is random, and since every answer is read from the same
@@ -19,9 +19,9 @@ from scipy.special import gammaincinv, ndtr
 from relcast.domain.data import Array, Failures
 from relcast.domain.forecast.constants import CHOSEN, Constants
 from relcast.domain.forecast.counts import count_quantiles
-from relcast.domain.forecast.history import history_of
+from relcast.domain.forecast.history import bin_failures
 from relcast.domain.forecast.members import GRID, Curves
-from relcast.domain.forecast.posterior import DRIFTS, Posterior, posterior_of
+from relcast.domain.forecast.posterior import DRIFTS, Posterior, compute_posterior
 
 # How many pairs of a curve and a drift are carried forward.
 CARRIED = 200
@@ -79,26 +79,26 @@ class Outlook:
         return np.asarray(np.interp(probabilities, np.cumsum(weights) - weights / 2, values[order]))
 
 
-def central(level: float) -> Array:
+def make_interval_probabilities(level: float) -> Array:
     """The probabilities of the median, and of the lower and upper end of a central interval."""
     return np.array([0.5, (1 - level) / 2, (1 + level) / 2])
 
 
-def outlook_of(data: Failures, clock: Array | None = None) -> Outlook:
+def build_outlook(data: Failures, clock: Array | None = None) -> Outlook:
     """The outlook for data of positive length, on time or on another clock read at each of the data's points."""
-    return carry_forward(posterior_of(history_of(data, clock)), CHOSEN)
+    return carry_forward(compute_posterior(bin_failures(data, clock)), CHOSEN)
 
 
 def carry_forward(posterior: Posterior, constants: Constants) -> Outlook:
-    pairs, weights = _representatives(posterior, constants)
+    pairs, weights = _pick_representatives(posterior, constants)
     drift, curve = np.unravel_index(pairs, posterior.level.shape)
-    shapes = 1 / (1 / posterior.evidence + np.outer(_UNSEEN, DRIFTS**2 + constants.surprise**2))[:, :, None]
+    shapes = 1 / (1 / posterior.gamma_shape + np.outer(_UNSEEN, DRIFTS**2 + constants.surprise**2))[:, :, None]
     relative_levels = gammaincinv(shapes, ndtr(_SCORES)) / shapes
     levels = relative_levels[:, drift] * posterior.level[drift, curve][:, None]
     return Outlook(posterior, GRID[curve], levels, np.outer(weights, _SCORE_WEIGHTS).ravel())
 
 
-def _representatives(posterior: Posterior, constants: Constants) -> tuple[NDArray[np.intp], Array]:
+def _pick_representatives(posterior: Posterior, constants: Constants) -> tuple[NDArray[np.intp], Array]:
     """Pairs at evenly spaced quantiles of what they expect by age 2, which keeps the spread of the whole posterior."""
     now, later = GRID.left(np.array([1.0, 2.0]))
     order = np.argsort((posterior.level * (now - later)).ravel(), kind="stable")

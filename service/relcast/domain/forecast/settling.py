@@ -15,7 +15,7 @@ SIGHT = 10
 SEARCHED = 1 + np.concatenate(([0.0], np.geomspace(1e-3, SIGHT, 48)))
 
 
-def settling_times(outlook: Outlook, limit: float, probabilities: Array, ages: Array = SEARCHED) -> Array:
+def find_settling_times(outlook: Outlook, limit: float, probabilities: Array, ages: Array = SEARCHED) -> Array:
     """Multiples of the data's end, infinite when out of sight.
 
     `limit` is in failures per unit of age, and `ages` is the outlook's clock at each of SEARCHED.

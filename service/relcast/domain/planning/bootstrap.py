@@ -7,20 +7,21 @@ from dataclasses import replace
 import numpy as np
 
 from relcast.domain.clocks.readings import Clock
-from relcast.domain.estimation import Estimator
-from relcast.domain.fit import Fit
 from relcast.domain.fitting.solution import UnfittableError
-from relcast.domain.growth import Layered
+from relcast.domain.inference.estimator import Estimator
+from relcast.domain.inference.fitted_model import FittedModel
+from relcast.domain.models.mean_value import LayeredModel
+from relcast.domain.models.simulation import simulate_failures
 from relcast.domain.planning.exact import ExactSearch
 from relcast.domain.planning.tradeoff import Tradeoff
-from relcast.domain.simulation import simulate
 
 
-def best_times(
-    estimator: Estimator, fit: Fit, tradeoff: Tradeoff, retime: Callable[[Clock], Clock], seed: int
+def bootstrap_best_times(
+    estimator: Estimator, fit: FittedModel, tradeoff: Tradeoff, retime: Callable[[Clock], Clock], seed: int
 ) -> Iterator[float]:
-    """Without end. Infinite where a replicate has no finite total or best time; NaN where it has no feasible plan or
-    fit.
+    """Yield the best release time of one parametric bootstrap replicate after another, without end.
+
+    It is infinite where a replicate has no finite total or best time, and NaN where it has no fit or feasible plan.
     """
     random = np.random.default_rng(seed)
     dispersion = fit.dispersion if fit.dispersion > 1 else 1.0
@@ -34,13 +35,13 @@ def best_times(
         yield ExactSearch(replicate).best if math.isfinite(replicate.content) else math.inf
 
 
-def _replicate(estimator: Estimator, fit: Fit, random: np.random.Generator, dispersion: float) -> Estimator:
-    data = simulate(fit.model, fit.data, random, dispersion)
+def _replicate(estimator: Estimator, fit: FittedModel, random: np.random.Generator, dispersion: float) -> Estimator:
+    data = simulate_failures(fit.model, fit.data, random, dispersion)
     layers = list(estimator.layers)
-    if isinstance(fit.model, Layered):
+    if isinstance(fit.model, LayeredModel):
         for index, (layer, fitted) in enumerate(zip(layers, fit.layers, strict=False)):
             if fitted.model_index is not None:
-                drawn = simulate(fit.model.parts[fitted.model_index], layer.failures, random, dispersion)
+                drawn = simulate_failures(fit.model.parts[fitted.model_index], layer.failures, random, dispersion)
                 layers[index] = replace(layer, failures=drawn)
     # The effort is the same in every replicate, so its fits are kept. A caller's weights fit only the original times.
     weights = estimator.weights if len(data.points) == len(fit.data.points) else None

@@ -8,10 +8,10 @@ from itertools import combinations
 
 import numpy as np
 
+from relcast.domain.curves.definition import Formula
 from relcast.domain.data import Array
-from relcast.domain.family import Formula
+from relcast.domain.numerics.root_finding import Span, find_minimum, find_spans
 from relcast.domain.planning.tradeoff import Constraint, Tradeoff
-from relcast.domain.scanning import Span, least, spans
 
 NEAR_BEST = 0.01
 FRONTIER_POINTS = 41
@@ -39,7 +39,7 @@ class ExactSearch:
     @cached_property
     def _satisfied(self) -> dict[Constraint, list[Span]]:
         return {
-            name: spans(lambda times, name=name: self.tradeoff.shortfall(name, times) <= 0, self._grid)  # type: ignore[misc]
+            name: find_spans(lambda times, name=name: self.tradeoff.shortfall(name, times) <= 0, self._grid)  # type: ignore[misc]
             for name in self.tradeoff.constraints
         }
 
@@ -61,7 +61,7 @@ class ExactSearch:
         """Where a function is least: NaN with nowhere to look, and the end of the search when it keeps falling."""
         if not within:
             return math.nan
-        candidates = np.array([least(function, self._points_in(span)) for span in within])
+        candidates = np.array([find_minimum(function, self._points_in(span)) for span in within])
         best = float(candidates[np.argmin(function(candidates))])
         first, at_best, last = function(np.array([within[0][0], best, within[-1][1]]))
         # Far out a falling function stops changing in floating point, which would pass for a minimum.
@@ -76,7 +76,7 @@ class ExactSearch:
     def near_best(self) -> Span:
         """The feasible stretch around the best time on which the objective is within 1% of its least."""
         ceiling = self.tradeoff.objective(np.array([self.best]))[0] * (1 + NEAR_BEST)
-        close = spans(lambda times: self.tradeoff.objective(times) <= ceiling, np.union1d(self._grid, [self.best]))
+        close = find_spans(lambda times: self.tradeoff.objective(times) <= ceiling, np.union1d(self._grid, [self.best]))
         return next(span for span in _overlap(close, self.feasible) if span[0] <= self.best <= span[1])
 
     def binding(self) -> list[str]:

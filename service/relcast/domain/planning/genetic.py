@@ -13,7 +13,7 @@ from relcast.domain.planning.tradeoff import Tradeoff
 
 
 @dataclass(frozen=True)
-class Settings:
+class GeneticParameters:
     population: int
     generations: int
     crossover_probability: float
@@ -22,7 +22,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Generation:
+class GenerationRecord:
     """The fittest member, and the population's mean penalised objective."""
 
     release_time: float
@@ -31,7 +31,9 @@ class Generation:
     mean_fitness: float
 
 
-def evolve(tradeoff: Tradeoff, horizon: float, settings: Settings, report: Callable[[float], None]) -> list[Generation]:
+def evolve_release_time(
+    tradeoff: Tradeoff, horizon: float, settings: GeneticParameters, report: Callable[[float], None]
+) -> list[GenerationRecord]:
     # Only plans need pymoo, so the API's process never imports it.
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.core.problem import Problem
@@ -70,6 +72,8 @@ def evolve(tradeoff: Tradeoff, horizon: float, settings: Settings, report: Calla
         scores = algorithm.pop.get("F")[:, 0]
         fittest = times_of(algorithm.pop.get("X"))[[np.argmin(scores)]]
         feasible = not violation(fittest)[0]
-        history.append(Generation(fittest.item(), tradeoff.objective(fittest).item(), feasible, float(scores.mean())))
+        history.append(
+            GenerationRecord(fittest.item(), tradeoff.objective(fittest).item(), feasible, float(scores.mean()))
+        )
         report((generation + 1) / settings.generations)
     return history

@@ -15,9 +15,9 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from relcast.domain.data import Array
-from relcast.domain.family import quietly
-from relcast.domain.growth import Model, between
-from relcast.domain.scanning import least, time_grid
+from relcast.domain.models.mean_value import Model, count_expected_failures
+from relcast.domain.numerics.floats import ignore_float_errors
+from relcast.domain.numerics.root_finding import find_minimum, make_time_grid
 
 Constraint: TypeAlias = Literal["budget", "min_reliability", "min_fraction_removed"]
 
@@ -26,7 +26,7 @@ MOST_PEAKS = 12
 
 
 @dataclass(frozen=True)
-class Costs:
+class CostRates:
     fix_in_test: float = 0
     fix_in_field: float = 0
     per_time: float = 0
@@ -50,7 +50,7 @@ class Goals:
 @dataclass(frozen=True, eq=False)
 class Tradeoff:
     model: Model
-    costs: Costs
+    costs: CostRates
     goals: Goals
 
     @cached_property
@@ -76,8 +76,8 @@ class Tradeoff:
     @cached_property
     def grid(self) -> Array:
         """With the cheapest time among its points, so that no budget's feasible range falls between two."""
-        times = time_grid(self.goals.earliest, self.typical, self.deadline)
-        return np.union1d(times, [least(self.cost, times)])
+        times = make_time_grid(self.goals.earliest, self.typical, self.deadline)
+        return np.union1d(times, [find_minimum(self.cost, times)])
 
     @cached_property
     def cost_scale(self) -> float:
@@ -94,23 +94,23 @@ class Tradeoff:
             "already_spent": costs.already_spent + 0 * times,
         }
 
-    @quietly
+    @ignore_float_errors
     def cost(self, times: Array) -> Array:
         return sum(self.breakdown(times).values())  # type: ignore[return-value]
 
     def mission_failures(self, times: Array) -> Array:
         """`-ln R(x | T)`."""
-        return between(self.model, times, times + self.goals.mission_time)  # type: ignore[no-any-return]
+        return count_expected_failures(self.model, times, times + self.goals.mission_time)  # type: ignore[no-any-return]
 
     @cached_property
     def _peaks(self) -> tuple[Array, Array]:
         """The times at which mission failures peak, and the highest from each on, with a final 0."""
-        times = time_grid(0, self.typical, self.goals.end_of_life)
+        times = make_time_grid(0, self.typical, self.goals.end_of_life)
         failures = np.concatenate(([-np.inf], self.mission_failures(times), [-np.inf]))
         tops = np.flatnonzero((failures[1:-1] > failures[:-2]) & (failures[1:-1] >= failures[2:]))
         tops = np.sort(tops[np.argsort(-failures[tops + 1], kind="stable")[:MOST_PEAKS]])
         peaks = np.array(
-            [least(lambda at: -self.mission_failures(at), times[max(top - 1, 0) : top + 2]) for top in tops]
+            [find_minimum(lambda at: -self.mission_failures(at), times[max(top - 1, 0) : top + 2]) for top in tops]
         )
         return peaks, np.maximum.accumulate(np.append(self.mission_failures(peaks), 0)[::-1])[::-1]
 

@@ -1,0 +1,60 @@
+"""Checks on what the failure data can support. Analyses, verdicts and plans all use them."""
+
+import numpy as np
+
+from relcast.calendar import Calendar
+from relcast.domain.data import FailureCounts, Failures
+from relcast.domain.forecast.effort import accumulate_effort
+from relcast.domain.forecast.history import bin_failures
+from relcast.domain.inference.trend import run_laplace_test
+from relcast.text import about_data
+from relcast.text.messages import Message
+
+# Below these the forecast is mostly its prior, and a fitted total swings by multiples with each failure.
+FEW_FAILURES = 10
+FEW_PERIODS = 5
+# Effort has wound down when its pace in the last quarter of the data is under this share of its average.
+WOUND_DOWN = 0.5
+
+
+def why_unsupported(data: Failures) -> Message | None:
+    """Give the reason why the data supports no estimate of the faults left, or None if it supports one."""
+    if not data.failures:
+        return about_data.NO_FAILURES()
+    if data.failures < FEW_FAILURES:
+        return about_data.TOO_FEW_FAILURES(failures=data.failures)
+    if isinstance(data, FailureCounts) and len(data.counts) < FEW_PERIODS:
+        return about_data.TOO_FEW_PERIODS(periods=len(data.counts))
+    if data.points[0] == data.points[-1]:
+        return about_data.ALL_AT_ONCE()
+    if bin_failures(data).shows_growth:
+        return None
+    by_trend = {"decline": about_data.RATE_RISING, "growth": about_data.FALL_WITHIN_BURSTS}
+    return by_trend.get(run_laplace_test(data).verdict, about_data.NO_CLEAR_FALL)()
+
+
+def warn_if_unsupported(data: Failures) -> list[str]:
+    """Give the warning for an answer that was read from a fitted curve although the data supports none."""
+    cause = why_unsupported(data)
+    return [about_data.CURVE_UNSUPPORTED(cause=cause)] if cause else []
+
+
+def warn_of_long_silence(data: Failures, calendar: Calendar) -> list[str]:
+    """Warn of a long end without failures: a broken webhook or a stopped test looks like a perfect release."""
+    if not data.failures:
+        return []
+    last = float(data.points[np.searchsorted(data.cumulative, data.failures)])
+    # Worth a question when it is most of the data, or when the same stretch before it had many failures.
+    silence = data.end - last
+    if silence < last and data.failures - data.until(last - silence).failures < FEW_FAILURES:
+        return []
+    return [about_data.LONG_SILENCE(last=last, calendar=calendar)]
+
+
+def describe_falling_effort(data: Failures) -> str | None:
+    """How far the recorded effort has fallen, if that alone could explain fewer failures."""
+    if not isinstance(data, FailureCounts) or (effort := accumulate_effort(data)) is None:
+        return None
+    spent = np.append(0, effort)
+    pace = 4 * (1 - float(np.interp(0.75 * data.end, data.edges, spent) / spent[-1]))
+    return about_data.EFFORT_FELL(pace=pace) if pace < WOUND_DOWN else None

@@ -1,0 +1,52 @@
+"""Converts the FailureData of a request to the domain's arrays, and filters it by severity."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from relcast.domain.data import Array, FailureCounts, Failures, FailureTimes
+from relcast.errors import InputError
+from relcast.schemas.base import Severity
+from relcast.schemas.data import CountsData, FailureData, LayerCounts, LayerTimes
+
+
+def to_failures(data: FailureData) -> Failures:
+    if isinstance(data, CountsData):
+        effort, usage = (None if values is None else _array(values) for values in (data.effort, data.usage))
+        return FailureCounts(_array(data.period_ends), _array(data.counts), effort, usage)
+    return FailureTimes(_array(data.failure_times), data.observed_until)
+
+
+def filter_severities(data: FailureData, severities: Sequence[Severity] | None) -> FailureData:
+    """The same data with the failures of other severities left out. None keeps them all."""
+    if severities is None:
+        return data
+    if data.severities is None:
+        raise InputError(
+            "severities were chosen, but the data is not split by severity; add data.severities or leave the "
+            "choice out.",
+            "severities",
+        )
+    # Layers without severities of their own cannot be narrowed, and would disagree with the narrowed whole.
+    layers = [_keep_severities(layer, severities) for layer in data.layers or [] if layer.severities is not None]
+    narrowed: FailureData = _keep_severities(data, severities).model_copy(update={"layers": layers or None})
+    return narrowed
+
+
+def count_without_severity(data: FailureData) -> int:
+    """Count the failures that have no severity."""
+    return data.failures - (filter_severities(data, list(data.severities)).failures if data.severities else 0)
+
+
+def _keep_severities(series: FailureData | LayerCounts | LayerTimes, severities: Sequence[Severity]) -> Any:
+    kept = {name: values for name, values in (series.severities or {}).items() if name in severities}
+    if isinstance(series, CountsData | LayerCounts):
+        counts = [sum(column) for column in zip([0] * len(series.counts), *kept.values(), strict=True)]
+        return series.model_copy(update={"counts": counts, "severities": kept})
+    return series.model_copy(update={"failure_times": sorted(chain(*kept.values())), "severities": kept})
+
+
+def _array(values: Sequence[float]) -> Array:
+    return np.array(values, dtype=np.float64)

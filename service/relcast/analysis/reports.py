@@ -1,0 +1,78 @@
+"""Computes all that a report or a project's page shows, so that `web` only has to draw it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from relcast.analysis.analyse import analyse, prepare_request
+from relcast.analysis.readiness import assess_readiness
+from relcast.analysis.single_curve.multi_release import fit_releases
+from relcast.analysis.single_curve.selection import to_specification
+from relcast.analysis.single_curve.stored_fits import to_model_choice
+from relcast.domain.inference.fitted_model import FittedModel
+from relcast.domain.models.mean_value import compute_intensity
+from relcast.domain.models.titles import format_model_title
+from relcast.schemas.analysis import Analysis, AnalysisOptions, AnalysisRequest
+from relcast.schemas.fit import Fit
+from relcast.schemas.multi_release import ReleaseInput
+from relcast.schemas.report import ChartData, Line, ProjectInput, ProjectOverview, ReleaseOverview, Report, ReportInput
+
+CURVE_POINTS = 160
+
+
+def build_report(given: ReportInput, analysed: tuple[AnalysisRequest, Analysis] | None = None) -> Report:
+    """`analysed` is for a caller who has made the analysis already, with options of their own."""
+    readiness = assess_readiness(given.observation, given.targets) if given.release or given.targets else None
+    if analysed is None and given.observation:
+        request = AnalysisRequest.of(given.observation, AnalysisOptions())
+        analysed = request, analyse(request)
+    if analysed is None:
+        return Report(given, readiness)
+    request, analysis = analysed
+    return Report(given, readiness, analysis, request.calendar, _build_chart_data(request, analysis))
+
+
+def build_report_for_chart(given: ReportInput) -> Report:
+    """Leave out the verdict and the fits' intervals, which no chart shows."""
+    if given.observation is None:
+        return Report(given)
+    request = AnalysisRequest.of(given.observation, AnalysisOptions(include=["forecast"]))
+    analysis = analyse(request)
+    return Report(given, None, analysis, request.calendar, _build_chart_data(request, analysis))
+
+
+def _build_chart_data(request: AnalysisRequest, analysis: Analysis) -> ChartData:
+    _, estimator = prepare_request(request)
+    data = estimator.data
+    past = np.linspace(0, data.end, CURVE_POINTS + 1)[1:]
+
+    def refit_first(suits: Callable[[Fit], object]) -> FittedModel | None:
+        found = next((fit for fit in analysis.fits if fit.status != "failed" and suits(fit)), None)
+        return estimator.fit(to_specification(to_model_choice(found))) if found else None
+
+    mean = intensity = fitted_amount = None
+    if best := refit_first(lambda fit: True):
+        title = format_model_title(best.specification.curve.name, best.specification.clock)
+        times = np.append(past, [point.time for point in analysis.forecast.path] if analysis.forecast else [])
+        mean = Line(title, times, best.model.mean(times))
+        intensity = Line(title, past, compute_intensity(best.model, past))
+    amount = next((name for name in ("effort", "usage") if getattr(data, name, None) is not None), None)
+    if amount and (on_clock := refit_first(lambda fit: fit.clock_fit and fit.clock_fit.clock.endswith(amount))):
+        clock = on_clock.clock_fits[0]
+        fitted_amount = Line(clock.curve.title, past, clock.solution.growth.mean(past))
+    layers = [(layer.name, layer.failures) for layer in estimator.layers]
+    return ChartData(data, layers, mean, intensity, amount, fitted_amount)
+
+
+def build_project_overview(given: ProjectInput) -> ProjectOverview:
+    inputs = [
+        ReleaseInput.model_construct(name=release.name, observation=observed) for release, observed in given.releases
+    ]
+    # The page counts all failures, so its faults are of all severities too.
+    chain = fit_releases(given.chain.model_copy(update={"severities": None}), inputs, with_intervals=False)
+    first = len(inputs) - given.shown
+    rows = [
+        ReleaseOverview(release, observed, assess_readiness(observed, release.targets), balance)
+        for (release, observed), balance in zip(given.releases[first:], chain.releases[first:], strict=True)
+    ]
+    return ProjectOverview(given, rows, chain)

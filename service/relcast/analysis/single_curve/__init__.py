@@ -1,0 +1,1 @@
+"""Answers about one fitted curve at a time. They explain the past and reproduce the papers."""

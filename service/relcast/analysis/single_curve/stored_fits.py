@@ -1,0 +1,54 @@
+"""Questions put to a stored analysis.
+
+Fitting is deterministic and takes milliseconds, so the model is fitted again to the stored data rather than kept in a
+second, private format.
+"""
+
+from collections.abc import Sequence
+
+from relcast.analysis.analyse import prepare_request
+from relcast.analysis.planning.warranty import answer_warranty, check_warranty
+from relcast.analysis.single_curve.measures import measure_fit
+from relcast.analysis.single_curve.selection import to_specification
+from relcast.domain.inference.estimator import Estimator
+from relcast.domain.inference.fitted_model import FittedModel
+from relcast.errors import InputError
+from relcast.schemas import fit as responses
+from relcast.schemas.analysis import AnalysisRequest
+from relcast.schemas.choice import ModelChoice
+from relcast.schemas.jobs import StoredModel
+from relcast.schemas.measures import FitSelector, Measures, MeasuresQuery
+from relcast.schemas.warranty import StoredWarrantyRequest, Warranty
+from relcast.text.formatting import format_list
+
+
+def refit_stored_model(model: StoredModel) -> tuple[AnalysisRequest, Estimator, FittedModel]:
+    request, estimator = prepare_request(model.request)
+    return request, estimator, estimator.fit(to_specification(model.choice, model.least_total))
+
+
+def to_model_choice(fit: responses.Fit) -> ModelChoice:
+    return ModelChoice(model=fit.model, clock=fit.clock, fixed=fit.fixed, phase_ends=fit.phase_ends)
+
+
+def select_fit(fits: Sequence[responses.Fit], selector: FitSelector, *, needs_total: bool = False) -> responses.Fit:
+    """The best of the fits that match, preferring one with a finite total where the question needs that."""
+    matching = [fit for fit in fits if selector.model in (None, fit.model) and selector.clock in (None, fit.clock)]
+    if not matching:
+        held = format_list(list(dict.fromkeys(f"{fit.model} on {fit.clock}" for fit in fits))) or "no models"
+        raise InputError(f"This fit has no such model; it holds {held}. Name one of those, or run a new fit.", "model")
+    if matching[0].status == "failed":
+        raise InputError(f"{matching[0].model} could not be fitted to this data. {matching[0].reason}", "model")
+    bounded = (fit for fit in matching if needs_total and fit.total_faults.estimate is not None)
+    return next(bounded, matching[0])
+
+
+def measure_stored_model(model: StoredModel, query: MeasuresQuery) -> Measures:
+    request, _, fit = refit_stored_model(model)
+    return measure_fit(fit, query, request.calendar, request.level)
+
+
+def answer_stored_warranty(model: StoredModel, question: StoredWarrantyRequest) -> Warranty:
+    check_warranty(question, model.request.phase)
+    request, _, fit = refit_stored_model(model)
+    return answer_warranty(fit, request, question)

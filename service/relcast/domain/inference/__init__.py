@@ -1,0 +1,1 @@
+"""From failure data to fitted models: estimates, intervals, criteria, and tests of trend and prediction."""

@@ -1,0 +1,121 @@
+"""Fits NHPP models to one set of failure data: finds the clock, checks that the data supports the model, and solves."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from relcast.domain.clocks import AUTO_EFFORT, CLOCK_CURVES, EFFORT_CLOCKS, OBSERVED_EFFORT, TIME
+from relcast.domain.clocks.effort import EFFORT_CURVES
+from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, CurveClock, make_recorded_clock
+from relcast.domain.curves.definition import Curve
+from relcast.domain.curves.three_tier import THREE_TIER
+from relcast.domain.data import Array, FailureCounts, Failures
+from relcast.domain.fitting.data_checks import check_and_solve, check_has_failures
+from relcast.domain.fitting.objectives import Method, Objective, make_objective
+from relcast.domain.fitting.problem import Anchor, FittingProblem, make_amplitude_anchor
+from relcast.domain.fitting.solution import UnfittableError
+from relcast.domain.inference.clock_fitting import FittedClock, fit_clock
+from relcast.domain.inference.fitted_model import FittedModel, LayerData, Specification
+from relcast.domain.inference.layers import fit_labelled_layers, fit_unlabelled_layers
+from relcast.domain.numerics.floats import ignore_float_errors
+from relcast.text import about_fits
+
+
+@dataclass(frozen=True, eq=False)
+class Estimator:
+    """Fits any number of models to the same data. An effort curve is fitted once, however many models run on it."""
+
+    data: Failures
+    method: Method = "mle"
+    weights: Array | None = None
+    layers: Sequence[LayerData] = ()
+    _clock_fits: dict[object, FittedClock] = field(default_factory=dict)
+
+    @cached_property
+    def _objective(self) -> Objective:
+        return make_objective(self.data, self.method, self.weights)
+
+    def until(self, time: float) -> "Estimator":
+        """The estimator as it would have stood at an earlier time, with its layers' windows unchanged."""
+        data = self.data.until(time)
+        layers = [replace(layer, failures=layer.failures.until(time)) for layer in self.layers]
+        return Estimator(data, self.method, None if self.weights is None else self.weights[: len(data.points)], layers)
+
+    @ignore_float_errors
+    def fit(self, specification: Specification) -> FittedModel:
+        """Raises UnfittableError when the data cannot bear the model."""
+        check_has_failures(self.data)
+        clock, clock_fits = self._clock(specification)
+        if specification.curve is THREE_TIER:
+            if self.layers:
+                fit = fit_labelled_layers(specification, self.method, self.data, self.layers, clock)
+            else:
+                fit = fit_unlabelled_layers(specification, self.method, self.data, self._objective, clock)
+        else:
+            fit = self._fit_curve(specification, clock)
+        if clock_fits:
+            return replace(fit, clock_fits=clock_fits, clock_parameters=clock_fits[0].solution.parameters())
+        if isinstance(clock, CurveClock):
+            given = {name: specification.fixed.get(name, 1.0) for name in clock.curve.names}
+            return replace(fit, clock_parameters=given)
+        return fit
+
+    def _fit_curve(self, specification: Specification, clock: Clock | Curve) -> FittedModel:
+        curve, fixed = specification.curve, specification.fixed
+        problem = FittingProblem(curve, self._objective, clock, fixed, make_amplitude_anchor(curve, fixed))
+        solution = check_and_solve(problem, self.data, self.method)
+        if solution.growth.total < specification.least_total:
+            held = replace(problem, anchor=Anchor("total", math.log(specification.least_total)))
+            solution = check_and_solve(held, self.data, self.method)
+        return FittedModel(
+            specification,
+            self.method,
+            self.data,
+            solution.growth,
+            [solution],
+            solution.parameters(),
+            solution.clock_parameters(),
+        )
+
+    def _clock(self, specification: Specification) -> tuple[Clock | Curve, list[FittedClock]]:
+        """A known clock, or the curve of one that has to be fitted together with the failures."""
+        name, fixed = specification.clock, specification.fixed
+        if name == TIME:
+            return ELAPSED_TIME, []
+        what = "effort" if name in EFFORT_CLOCKS else "usage"
+        amounts: Array | None = getattr(self.data, what, None)
+        if amounts is None:
+            if name in (OBSERVED_EFFORT, AUTO_EFFORT):
+                raise UnfittableError(about_fits.CLOCK_NEEDS_EFFORT(clock=name))
+            curve = CLOCK_CURVES[name]
+            return (curve if curve.free(fixed) else make_given_clock(curve, fixed)), []
+        assert isinstance(self.data, FailureCounts)
+        if not amounts.any():
+            raise UnfittableError(about_fits.CLOCK_NEVER_RAN(amount=what))
+        if name == OBSERVED_EFFORT:
+            return make_recorded_clock(self.data.period_ends, amounts), []
+        fits = self._fit_clocks(EFFORT_CURVES if name == AUTO_EFFORT else [CLOCK_CURVES[name]], amounts, fixed)
+        return fits[0].clock, fits
+
+    def _fit_clocks(self, curves: Sequence[Curve], amounts: Array, fixed: Mapping[str, float]) -> list[FittedClock]:
+        fits, refusals = [], []
+        for curve in curves:
+            own = {name: value for name, value in fixed.items() if name in curve.names}
+            key = (curve.name, *sorted(own.items()))
+            try:
+                if key not in self._clock_fits:
+                    self._clock_fits[key] = fit_clock(curve, self.data.points, amounts, own)
+                fits.append(self._clock_fits[key])
+            except UnfittableError as refusal:
+                refusals.append(refusal)
+        if not fits:
+            raise refusals[0]
+        return sorted(fits, key=lambda fit: fit.rank)
+
+
+def make_given_clock(curve: Curve, parameters: Mapping[str, float]) -> CurveClock:
+    """An effort or usage curve with the caller's parameters. Its amplitude is 1 unless given."""
+    return CurveClock(curve, curve.values([], 1, parameters), float(np.log(parameters.get(curve.amplitude, 1))))

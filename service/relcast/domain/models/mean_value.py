@@ -1,0 +1,154 @@
+"""NHPP models whose parameters are known: a mean value function on a clock, or a sum of them for layers.
+
+In a non-homogeneous Poisson process the failures between two times are Poisson with mean `m(end) - m(start)`, where m
+is the mean value function. Its derivative is the failure intensity.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Protocol, Self
+
+import numpy as np
+
+from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, Window, WindowClock
+from relcast.domain.curves.definition import Curve, Values, log_exponential_cdf
+from relcast.domain.numerics.floats import ignore_float_errors
+
+
+class Model(Protocol):
+    def mean(self, time: Values) -> Values:
+        """Expected failures by `time`."""
+
+    def log_between(self, start: Values, end: Values) -> Values:
+        """The logarithm of the expected failures from `start` to `end`, accurate far into the tail."""
+
+    def log_intensity(self, time: Values) -> Values: ...
+
+    def to_come(self, time: Values) -> Values:
+        """`m(infinity) - m(time)`."""
+
+    @property
+    def clock(self) -> Clock: ...
+
+    @property
+    def total(self) -> float:
+        """Faults in all, whether or not testing will reach them. May be infinite."""
+
+    def retimed(self, change: Callable[[Clock], Clock]) -> Self:
+        """The same model with its clock changed."""
+
+
+def log_difference(log_before: Values, log_after: Values) -> Values:
+    """`ln(after - before)` from their logarithms."""
+    # Rounding can put `before` a hair above `after`, and two zeros differ by zero although their logarithms give NaN.
+    return np.where(
+        log_after == -np.inf, -np.inf, log_after + log_exponential_cdf(np.maximum(log_after - log_before, 0))
+    )
+
+
+def compute_log_cdf(curve: Curve, reading: Values, values: Sequence[Values]) -> Values:
+    """`ln G` at a single reading for each row of values, where the reading may be infinite."""
+    endless = np.isinf(reading)
+    if endless.all():
+        return curve.log_total(*values)
+    return np.where(endless, curve.log_total(*values), curve.log_cdf(reading, *values))
+
+
+@dataclass(frozen=True, eq=False)
+class MeanValueFunction:
+    """`m(t) = a G(W(t))`, for a curve G on a clock W.
+
+    `boundless` marks a fit at a limit of its family, whose huge total stands for infinity.
+
+    >>> import numpy as np
+    >>> from relcast.domain.curves import CURVES
+    >>> model = MeanValueFunction(CURVES["goel_okumoto"], values=[0.1], log_amplitude=np.log(100))
+    >>> round(float(model.mean(10)), 1), round(float(model.to_come(10)), 1)
+    (63.2, 36.8)
+    """
+
+    curve: Curve
+    values: Sequence[float]
+    log_amplitude: float
+    clock: Clock = ELAPSED_TIME
+    boundless: bool = False
+
+    def _log_cdf(self, time: Values) -> Values:
+        return self.curve.log_cdf(self.clock.reading(np.asarray(time, dtype=float)), *self.values)
+
+    @ignore_float_errors
+    def mean(self, time: Values) -> Values:
+        return np.exp(self.log_amplitude + self._log_cdf(time))
+
+    @ignore_float_errors
+    def log_between(self, start: Values, end: Values) -> Values:
+        return self.log_amplitude + log_difference(self._log_cdf(start), self._log_cdf(end))
+
+    @ignore_float_errors
+    def log_intensity(self, time: Values) -> Values:
+        time = np.asarray(time, dtype=float)
+        log_speed = self.clock.log_speed(time)
+        log_density = self.curve.log_density(self.clock.reading(time), *self.values)
+        return np.where(log_speed == -np.inf, -np.inf, self.log_amplitude + log_density + log_speed)
+
+    @ignore_float_errors
+    def to_come(self, time: Values) -> Values:
+        limit = self.clock.limit
+        if math.isinf(limit) and math.isinf(self.total):
+            return np.full(np.shape(time), np.inf)
+        eventual = compute_log_cdf(self.curve, np.float64(limit), self.values)
+        return np.exp(self.log_amplitude + log_difference(self._log_cdf(time), eventual))
+
+    @property
+    @ignore_float_errors
+    def total(self) -> float:
+        return math.inf if self.boundless else float(np.exp(self.log_amplitude + self.curve.log_total(*self.values)))
+
+    def retimed(self, change: Callable[[Clock], Clock]) -> "MeanValueFunction":
+        return replace(self, clock=change(self.clock))
+
+
+@dataclass(frozen=True, eq=False)
+class LayeredModel:
+    """A system whose failures are those of its layers. Each layer runs on the shared clock within its own window."""
+
+    layers: Sequence[tuple[MeanValueFunction, Window]]
+    clock: Clock = ELAPSED_TIME
+
+    @property
+    def parts(self) -> list[MeanValueFunction]:
+        return [replace(growth, clock=WindowClock(self.clock, window)) for growth, window in self.layers]
+
+    def mean(self, time: Values) -> Values:
+        return sum(part.mean(time) for part in self.parts)
+
+    @ignore_float_errors
+    def log_between(self, start: Values, end: Values) -> Values:
+        return reduce(np.logaddexp, (part.log_between(start, end) for part in self.parts))
+
+    @ignore_float_errors
+    def log_intensity(self, time: Values) -> Values:
+        return reduce(np.logaddexp, (part.log_intensity(time) for part in self.parts))
+
+    def to_come(self, time: Values) -> Values:
+        return sum(part.to_come(time) for part in self.parts)
+
+    @property
+    def total(self) -> float:
+        return sum(growth.total for growth, _ in self.layers)
+
+    def retimed(self, change: Callable[[Clock], Clock]) -> "LayeredModel":
+        return replace(self, clock=change(self.clock))
+
+
+@ignore_float_errors
+def count_expected_failures(model: Model, start: Values, end: Values) -> Values:
+    """Expected failures from `start` to `end`."""
+    return np.exp(model.log_between(start, end))
+
+
+@ignore_float_errors
+def compute_intensity(model: Model, time: Values) -> Values:
+    return np.exp(model.log_intensity(time))

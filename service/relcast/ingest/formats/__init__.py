@@ -1,0 +1,1 @@
+"""Bytes to a grid of cells, and failure data back out as CSV."""

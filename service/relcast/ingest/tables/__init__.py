@@ -1,0 +1,1 @@
+"""A grid of cells to failure data or issues."""

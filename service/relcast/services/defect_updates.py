@@ -1,0 +1,199 @@
+"""Storing reports of issues, which may come twice, late, or from several sources."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from sqlalchemy import insert, select, update
+from sqlalchemy.orm import Session
+
+from relcast.errors import ConflictError, InputError
+from relcast.schemas.defects import Changes, DefectFields, Outcome
+from relcast.schemas.projects import NewRelease
+from relcast.services import placement, releases
+from relcast.services.placement import REPORTED, Placement, Placer, StoredDefect
+from relcast.store.tables import DefectRow, ProjectRow, now
+from relcast.trackers.issue import Issue
+from relcast.trackers.versions import version_sort_key
+
+# Within both databases' limits on parameters, and keeps a large import's memory flat.
+BATCH = 1_000
+
+
+def to_issue(external_id: str, fields: DefectFields) -> Issue:
+    """A whole report: what it leaves out is known to be empty."""
+    texts = {
+        name: getattr(fields, name) or ""
+        for name in ("type", "status", "resolution", "milestone", "priority", "severity")
+    }
+    lists = {name: getattr(fields, name) for name in ("labels", "versions", "components")}
+    return Issue(
+        external_id,
+        fields.created_at,
+        fields.updated_at,
+        pinned_release=fields.release or "",
+        presumed_defect=not fields.type and not fields.labels,
+        **texts,  # type: ignore[arg-type]
+        **lists,
+    )
+
+
+def upsert(
+    session: Session,
+    project: ProjectRow,
+    issues: Sequence[Issue],
+    *,
+    create_releases: bool = False,
+    refuse: bool = True,
+    current: bool = False,
+) -> Changes:
+    """`refuse` raises for an issue that cannot go where it says; a webhook's is stored unassigned instead.
+
+    `current` takes a report with no time of update to be true as of now, rather than of unknown age.
+    """
+    changes = Changes(releases_created=_create_releases(session, project, issues) if create_releases else [])
+    placer, row_ids = Placer(session, project), _find_row_ids(session, project, issues)
+    # Of two reports of one issue in a request, the later stands.
+    remaining = iter({issue.external_id: issue for issue in issues}.values())
+    while batch := list(islice(remaining, BATCH)):
+        pairs = _pair_with_stored(session, project, batch, row_ids)
+        _store_batch(session, project, pairs, placer, changes, refuse=refuse, current=current)
+    return changes
+
+
+def _find_row_ids(session: Session, project: ProjectRow, issues: Sequence[Issue]) -> dict[str, int]:
+    """By external id, and by the tracker's own number. One pass over the project is quicker than many look-ups."""
+    query = select(DefectRow.id, DefectRow.external_id, DefectRow.tracker_id).where(DefectRow.project_id == project.id)
+    if len(issues) <= BATCH:
+        names = [name for issue in issues for name in (issue.external_id, issue.tracker_id) if name]
+        rows = session.execute(
+            query.where(DefectRow.external_id.in_(names)).union(query.where(DefectRow.tracker_id.in_(names)))
+        ).all()
+    else:
+        rows = session.execute(query).all()
+    return {number: row_id for row_id, _, number in rows if number} | {name: row_id for row_id, name, _ in rows}
+
+
+def _pair_with_stored(
+    session: Session, project: ProjectRow, batch: list[Issue], row_ids: dict[str, int]
+) -> list[tuple[Issue, StoredDefect | None]]:
+    ids = [row_ids.get(issue.external_id) or row_ids.get(issue.tracker_id or "") for issue in batch]
+    stored = (
+        {each.id: each for each in placement.load_defects(session, DefectRow.id.in_(set(ids) - {None}))}
+        if any(ids)
+        else {}
+    )
+    return [(issue, stored.get(row_id or 0)) for issue, row_id in zip(batch, ids, strict=True)]
+
+
+def _store_batch(
+    session: Session,
+    project: ProjectRow,
+    pairs: list[tuple[Issue, StoredDefect | None]],
+    placer: Placer,
+    changes: Changes,
+    *,
+    refuse: bool,
+    current: bool,
+) -> None:
+    inserts: dict[str, dict[str, Any]] = {}
+    updates: dict[int, dict[str, Any]] = {}
+    moved: list[Placement] = []
+    for report, stored in pairs:
+        issue, outcome = _reconcile(
+            stored.issue if stored else None, _fill_milestone_title(session, project, report), placer, current
+        )
+        placed = placer.place(issue)
+        if refuse and placed.counted and outcome != "outdated":
+            _check_destination(issue, placer)
+        setattr(changes, outcome, getattr(changes, outcome) + 1)
+        changes.counted += placed.counted
+        changes.unassigned += placed.counted and placed.release_id is None
+        values = {name: getattr(issue, name) for name in REPORTED} | placed._asdict()
+        if stored is None:
+            inserts[issue.external_id] = values | {"project_id": project.id}
+        elif issue != stored.issue:
+            updates[stored.id] = values | {"id": stored.id}
+        if stored is None or (placed, issue.created_at) != (stored.placement, stored.issue.created_at):
+            moved += [placed, stored.placement] if stored else [placed]
+    if updates:
+        session.execute(update(DefectRow), list(updates.values()))
+    if inserts:
+        session.connection().execute(insert(DefectRow), list(inserts.values()))
+    placement.note_moves(session, project, moved)
+
+
+def _fill_milestone_title(session: Session, project: ProjectRow, report: Issue) -> Issue:
+    """GitLab's webhooks give only a milestone's id; its title is known if an export has had both."""
+    if report.milestone is not None or report.milestone_id is None:
+        return report
+    if not report.milestone_id:
+        return replace(report, milestone="")
+    same = (
+        DefectRow.project_id == project.id,
+        DefectRow.milestone_id == report.milestone_id,
+        DefectRow.milestone != "",
+    )
+    return replace(report, milestone=session.scalar(select(DefectRow.milestone).where(*same).limit(1)))
+
+
+def _reconcile(stored: Issue | None, report: Issue, placer: Placer, current: bool) -> tuple[Issue, Outcome]:
+    as_of_now = current and report.updated_at is None
+    if stored is None:
+        return replace(report, updated_at=now()) if as_of_now else report, "created"
+    if not as_of_now and not report.deleted and _is_older(report, stored):
+        return stored, "outdated"
+    if report == stored:
+        return stored, "unchanged"
+    merged = replace(stored, **{name: value for name in REPORTED if (value := getattr(report, name)) is not None})
+    if report.milestone is None and report.milestone_id and stored.milestone_id not in (None, report.milestone_id):
+        merged.milestone = ""
+    if report.external_id == stored.tracker_id:
+        merged.external_id = stored.external_id
+    # A report that says nothing of its kind does not undo an export that was filtered to defects.
+    if not current:
+        merged.presumed_defect = (
+            report.presumed_defect or stored.presumed_defect
+        ) and not placer.counter.says_its_kind(merged)
+    if report.deleted:
+        merged.updated_at = max(filter(None, (stored.updated_at, report.updated_at)), default=now())
+    if replace(merged, sequence=stored.sequence, updated_at=stored.updated_at) == stored:
+        return merged, "unchanged"
+    return replace(merged, updated_at=now()) if as_of_now else merged, "updated"
+
+
+def _is_older(report: Issue, stored: Issue) -> bool:
+    if stored.updated_at is None or report.updated_at is None:
+        return stored.updated_at is not None
+    if stored.deleted:
+        return report.updated_at <= stored.updated_at
+    return (report.updated_at, report.sequence) < (stored.updated_at, stored.sequence)
+
+
+def _check_destination(issue: Issue, placer: Placer) -> None:
+    release = placer.named_release(issue)
+    if release and placer.takes_data_directly(release):
+        raise ConflictError(
+            f"Defect {issue.external_id} belongs to release {release.name!r}, which gets its data directly; "
+            "remove that data with DELETE on the release's data, or use another release."
+        )
+    if issue.pinned_release and release is None:
+        raise InputError(
+            f"Defect {issue.external_id} is for release {issue.pinned_release!r}, which does not exist; "
+            "create it first.",
+            "release",
+        )
+
+
+def _create_releases(session: Session, project: ProjectRow, issues: Sequence[Issue]) -> list[str]:
+    placer = Placer(session, project)
+    wanted = {placer.name_for(issue) or issue.milestone for issue in issues if not placer.counter.exclusion(issue)}
+    created = []
+    for name in sorted((name for name in wanted if name and name.strip(".")), key=version_sort_key):
+        if not placer.release_called(name):
+            placer.add(releases.create(session, project, NewRelease(name=name)))
+            created.append(name)
+    if created:
+        placement.place_all(session, project)
+    return created

@@ -1,0 +1,133 @@
+"""A file's contents into a project."""
+
+from datetime import timedelta
+from typing import Literal
+
+from sqlalchemy.orm import Session
+
+from relcast.calendar import Calendar
+from relcast.errors import InputError
+from relcast.ingest.files import FileContents
+from relcast.ingest.series.assembly import Series
+from relcast.ingest.uploads import get_named_release, require_release
+from relcast.schemas.base import Phase
+from relcast.schemas.defects import Import, ImportedSeries
+from relcast.schemas.projects import NewRelease
+from relcast.schemas.upload import ImportRequest
+from relcast.services import defect_updates, placement, release_data, releases
+from relcast.store.releases import get_release
+from relcast.store.tables import DataRow, ProjectRow, ReleaseRow, now
+from relcast.text import about_defects
+
+OLD_EXPORT = timedelta(days=14)
+
+
+def store_contents(session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest) -> Import:
+    """For a dry run the caller rolls the session back."""
+    if contents.source.layout == "defects":
+        return _store_issues(session, project, contents, request)
+    release = request.release
+    chosen = contents.series
+    if release and (names := [series.release for series in chosen if series.release]):
+        chosen = [chosen[names.index(require_release(release, names))]]
+    created: list[str] = []
+    warnings, imported = set(contents.source.warnings), []
+    for series in chosen:
+        row = _find_or_create_release(session, project, series.release or release, created, request.create_releases)
+        imported.append(_store_series(session, row, request.phase, series))
+        warnings |= _warn_of_other_unit(project, series)
+    if created:
+        placement.place_all(session, project)
+    changed = sum(each.outcome != "unchanged" for each in imported)
+    summary = about_defects.SERIES_IMPORTED if changed else about_defects.SERIES_UNCHANGED
+    return Import(
+        dry_run=request.dry_run,
+        summary=summary(failures=sum(each.failures for each in imported), releases=len(imported), changed=changed),
+        warnings=sorted(warnings),
+        source=contents.source,
+        series=imported,
+        defects=None,
+        releases_created=created,
+    )
+
+
+def _find_or_create_release(
+    session: Session, project: ProjectRow, name: str | None, created: list[str], create: bool
+) -> ReleaseRow:
+    if name is None or not name.strip("."):
+        raise InputError(
+            "The file does not say which release it is for; give release, or add a release column.", "release"
+        )
+    if row := get_release(session, project, name):
+        return row
+    if not create:
+        raise InputError(f"There is no release {name!r}; create it first, or give create_releases=true.", "release")
+    created.append(name)
+    return releases.create(session, project, NewRelease(name=name))
+
+
+def _store_series(session: Session, release: ReleaseRow, phase: Phase, series: Series) -> ImportedSeries:
+    had_data = session.get(DataRow, (release.id, phase)) is not None
+    changed = release_data.replace(session, release, phase, series.data)
+    start = series.started_at
+    is_free = phase == "testing" and release.started_at is None and not _warn_of_other_unit(release.project, series)
+    if start and is_free and all(start < later for later in (release.released_at, release.retired_at) if later):
+        release.started_at = start
+    outcome: Literal["created", "updated", "unchanged"] = (
+        "unchanged" if not changed else "updated" if had_data else "created"
+    )
+    data = series.data
+    return ImportedSeries(
+        release=release.name,
+        phase=phase,
+        outcome=outcome,
+        kind=data.kind,
+        failures=data.failures,
+        observed_until=data.end,
+    )
+
+
+def _warn_of_other_unit(project: ProjectRow, series: Series) -> set[str]:
+    if (
+        series.time_unit is None
+        or Calendar(series.time_unit).singular.casefold() == Calendar(project.time_unit).singular.casefold()
+    ):
+        return set()
+    return {about_defects.OTHER_TIME_UNIT(found=Calendar(series.time_unit).plural, expected=project.time_unit)}
+
+
+def _store_issues(session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest) -> Import:
+    release = request.release
+    issues, warnings = contents.issues, list(contents.source.warnings)
+    if release and (own := [issue for issue in issues if get_named_release(issue) == release]):
+        if len(own) < len(issues):
+            warnings.append(about_defects.OTHER_RELEASES_LEFT_OUT(release=release, others=len(issues) - len(own)))
+        issues = own
+        for issue in issues:
+            issue.pinned_release = issue.pinned_release or ""
+    elif release:
+        if named := sorted(set(filter(None, map(get_named_release, issues)))):
+            warnings.append(about_defects.ALL_PINNED(named=named[:5], release=release))
+        for issue in issues:
+            issue.pinned_release = release
+    for issue in issues:
+        issue.add_prefix(request.id_prefix)
+    changes = defect_updates.upsert(session, project, issues, create_releases=request.create_releases)
+    if changes.unassigned:
+        warnings.append(about_defects.DEFECTS_UNASSIGNED(defects=changes.unassigned))
+    newest = max((issue.updated_at or issue.created_at for issue in issues), default=now())
+    if now() - newest > OLD_EXPORT:
+        warnings.append(about_defects.OLD_EXPORT(newest=newest))
+    if issues and not changes.counted:
+        warnings.append(about_defects.NOTHING_COUNTS())
+    return Import(
+        dry_run=request.dry_run,
+        summary=about_defects.ISSUES_IMPORTED(
+            issues=len(issues), known=changes.unchanged + changes.outdated, **dict(changes)
+        ),
+        warnings=warnings,
+        source=contents.source,
+        series=[],
+        defects=changes,
+        releases_created=changes.releases_created,
+    )

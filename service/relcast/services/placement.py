@@ -1,0 +1,137 @@
+"""What a project's rules and releases make of each issue: whether it counts, and in which release and phase."""
+
+from collections.abc import Iterable
+from dataclasses import fields
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, exists, select, update
+from sqlalchemy.orm import Session
+
+from relcast.schemas.base import Phase, Severity
+from relcast.services import projects
+from relcast.store import refits
+from relcast.store.releases import find_releases_with_own_data, load_releases
+from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow
+from relcast.text import about_defects
+from relcast.trackers.counting import DefectClassifier
+from relcast.trackers.issue import Issue
+from relcast.trackers.versions import version_sort_key
+
+REPORTED = tuple(field.name for field in fields(Issue))
+
+
+class Placement(NamedTuple):
+    counted: bool
+    release_id: int | None
+    phase: Phase | None
+    layer: str | None
+    grade: Severity | None
+    reason: str | None
+
+
+class StoredDefect(NamedTuple):
+    id: int
+    issue: Issue
+    placement: Placement
+
+
+class Placer:
+    def __init__(self, session: Session, project: ProjectRow) -> None:
+        self.counter = DefectClassifier(projects.get_rules(project))
+        ordered = load_releases(session, project)
+        self._direct = find_releases_with_own_data(session, project.id)
+        self._by_name = {
+            _fold_version(name): release for release in ordered for name in (*release.aliases, release.name)
+        }
+        self._by_name |= {name: release for release in ordered for name in release.aliases}
+        self._by_name |= {release.name: release for release in ordered}
+        self._dated = [release for release in ordered if release.started_at and release.id not in self._direct]
+
+    def add(self, release: ReleaseRow) -> None:
+        self._by_name |= dict.fromkeys((_fold_version(release.name), release.name), release)
+
+    def release_called(self, name: str | None) -> ReleaseRow | None:
+        return (self._by_name.get(name) or self._by_name.get(_fold_version(name))) if name else None
+
+    def name_for(self, issue: Issue) -> str | None:
+        """The release that the issue itself names, whether or not that exists."""
+        if issue.pinned_release or not issue.versions:
+            return issue.pinned_release or None
+        known = [release for version in issue.versions if (release := self.release_called(version))]
+        if len(known) == len(issue.versions):
+            return min(known, key=lambda release: release.position).name
+        return min(issue.versions, key=version_sort_key)
+
+    def named_release(self, issue: Issue) -> ReleaseRow | None:
+        if name := self.name_for(issue):
+            return self.release_called(name)
+        return self.release_called(issue.milestone) or self.release_called(issue.milestone_id)
+
+    def takes_data_directly(self, release: ReleaseRow | None) -> bool:
+        return release is not None and release.id in self._direct
+
+    def place(self, issue: Issue) -> Placement:
+        labels = (self.counter.layer(issue), self.counter.severity(issue))
+        if reason := about_defects.DELETED() if issue.deleted else self.counter.exclusion(issue):
+            return Placement(False, None, None, *labels, about_defects.NOT_COUNTED.around(reason))
+        name = self.name_for(issue)
+        release = self.named_release(issue) or (None if name else self._release_at(issue.created_at))
+        if release is None and name:
+            reason = about_defects.NO_SUCH_RELEASE(release=name)
+        elif release is None and issue.milestone:
+            reason = about_defects.MILESTONE_NO_RELEASE(milestone=issue.milestone)
+        elif release is None:
+            reason = about_defects.NO_RELEASE_STARTED()
+        elif self.takes_data_directly(release):
+            reason = about_defects.RELEASE_HAS_OWN_DATA(release=release.name)
+        elif release.retired_at and issue.created_at > release.retired_at:
+            reason = about_defects.RELEASE_RETIRED(release=release.name)
+        else:
+            in_field = release.released_at is not None and issue.created_at > release.released_at
+            return Placement(True, release.id, "operation" if in_field else "testing", *labels, None)
+        return Placement(True, None, None, *labels, about_defects.UNASSIGNED.around(reason))
+
+    def _release_at(self, moment: datetime) -> ReleaseRow | None:
+        """The newest release in test at that moment, or else the newest in the field."""
+        alive = [each for each in self._dated if (each.started_at or moment) <= moment <= (each.retired_at or moment)]
+        return max(alive, key=lambda each: (moment <= (each.released_at or moment), each.started_at), default=None)
+
+
+def _fold_version(name: str) -> str:
+    """Trackers write the same version as `V1.0` and `1.0`."""
+    folded = name.casefold()
+    return folded[1:] if folded[:1] == "v" and folded[1:2].isdigit() else folded
+
+
+def load_defects(session: Session, condition: ColumnElement[bool]) -> list[StoredDefect]:
+    columns = [DefectRow.id, *(getattr(DefectRow, name) for name in (*REPORTED, *Placement._fields))]
+    rows = session.execute(select(*columns).where(condition))
+    return [
+        StoredDefect(row[0], Issue(*row[1 : 1 + len(REPORTED)]), Placement(*row[1 + len(REPORTED) :])) for row in rows
+    ]
+
+
+def note_moves(session: Session, project: ProjectRow, placements: Iterable[Placement]) -> None:
+    refits.note_changes(
+        session, project, {(each.release_id, each.phase) for each in placements if each.release_id and each.phase}
+    )
+
+
+def place_all(session: Session, project: ProjectRow) -> None:
+    """After a change to the rules or the releases."""
+    session.flush()
+    placer, changes, moved = Placer(session, project), list[dict[str, Any]](), []
+    for stored in load_defects(session, DefectRow.project_id == project.id):
+        if (placement := placer.place(stored.issue)) != stored.placement:
+            changes.append({"id": stored.id, **placement._asdict()})
+            moved += [stored.placement, placement]
+    if changes:
+        session.execute(update(DefectRow), changes)
+    note_moves(session, project, moved)
+
+
+def is_tracked(session: Session, release: ReleaseRow) -> bool:
+    """Whether the project has issues, and this release takes no data directly."""
+    has_issues = session.scalar(select(exists().where(DefectRow.project_id == release.project_id, ~DefectRow.deleted)))
+    return bool(has_issues) and release.id not in find_releases_with_own_data(session, release.project_id)

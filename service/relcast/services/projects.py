@@ -1,0 +1,68 @@
+"""Projects."""
+
+import base64
+import secrets
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from relcast.errors import ConflictError, NotFoundError
+from relcast.schemas.projects import NewProject, Project, ProjectSettings
+from relcast.schemas.reading import CountingRules
+from relcast.store.database import insert_if_absent
+from relcast.store.tables import ProjectRow
+
+
+def find(session: Session, key: str, *, lock: bool = False) -> ProjectRow:
+    """Every change to a project, its releases, its data or its defects begins by locking it, so they take turns."""
+    query = select(ProjectRow).where(ProjectRow.key == key)
+    project = session.scalar(
+        query.with_for_update(key_share=True).execution_options(populate_existing=True) if lock else query
+    )
+    if project is None:
+        raise NotFoundError(
+            f"There is no project {key!r}; list them with GET /v1/projects, or create it there with POST."
+        )
+    return project
+
+
+def create(session: Session, new: NewProject) -> ProjectRow:
+    if not insert_if_absent(session, ProjectRow, **new.model_dump(mode="json") | {"name": new.name or new.key}):
+        raise ConflictError(
+            f"A project with the key {new.key!r} exists already; choose another, or change it with PATCH.", "key"
+        )
+    return find(session, new.key, lock=True)
+
+
+def change(project: ProjectRow, settings: ProjectSettings) -> None:
+    changes = settings.model_dump(mode="json", exclude_unset=True)
+    changes["counting_rules"] = project.counting_rules | changes.get("counting_rules", {})
+    for name, value in changes.items():
+        setattr(project, name, value or project.key if name == "name" else value)
+
+
+def set_secret(project: ProjectRow, tracker: str, secret: str | None) -> str:
+    """One that is made here has the form that GitLab's signatures need, which the other trackers take too."""
+    secret = secret or "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
+    project.webhook_secrets = project.webhook_secrets | {tracker: secret}
+    return secret
+
+
+def remove_secret(project: ProjectRow, tracker: str) -> None:
+    if tracker not in project.webhook_secrets:
+        raise NotFoundError(f"Project {project.key!r} has no {tracker} webhook, so there is nothing to remove.")
+    project.webhook_secrets = {name: secret for name, secret in project.webhook_secrets.items() if name != tracker}
+
+
+def get_rules(project: ProjectRow) -> CountingRules:
+    return CountingRules.model_validate(project.counting_rules)
+
+
+def get_zone(project: ProjectRow) -> ZoneInfo:
+    return ZoneInfo(project.time_zone)
+
+
+def to_response(project: ProjectRow) -> Project:
+    stored = {name: getattr(project, name) for name in Project.model_fields if name != "webhooks"}
+    return Project(**stored, webhooks=sorted(project.webhook_secrets))

@@ -1,0 +1,92 @@
+"""How a file was read."""
+
+from relcast.text.messages import Reason
+
+# Rows that were passed over.
+BLANK_ROW = Reason("blank_row", "blank")
+TITLE_ROW = Reason("title_row", "a title or a note")
+TOTAL_ROW = Reason("total_row", "a total")
+REPEATED_HEADER = Reason("repeated_header", "the header again")
+EMPTY_PERIOD = Reason("period_not_filled_in", "no failures entered yet")
+ORIGIN_ROW = Reason("origin_row", "the starting point, at time 0")
+FUTURE_PERIOD = Reason("period_not_begun", "a period that has not begun")
+PULL_REQUEST = Reason("pull_request", "a pull request")
+UNDATED_ISSUE = Reason("no_creation_date", "no creation date")
+REPEATED_ISSUE = Reason("repeated_issue", "the same issue again")
+OTHER_RELEASE = Reason("other_release", "it belongs to another release")
+BEFORE_START = Reason("created_before_start", "it was created before started_at")
+
+# Notes.
+ENCODING_GUESSED = Reason(
+    "encoding_guessed", "The file is not UTF-8, and was read as {encoding}; give encoding if names look wrong."
+)
+DECIMAL_BY_CONSISTENCY = Reason("decimal_mark_by_consistency", "The table is consistent only with a decimal {mark}.")
+DECIMAL_COMMA = Reason(
+    "decimal_comma", "In numbers, a comma was read as the decimal mark, and a point as marking thousands."
+)
+THOUSANDS_COMMA = Reason("thousands_comma", "In numbers, a comma was read as marking thousands.")
+BLOCKS_STACKED = Reason("blocks_stacked", "The {blocks} blocks that stand side by side were read one after another.")
+CASRE_LAYOUT = Reason("casre_layout", "The file was read in CASRE's layout.")
+RSRAT_LENGTHS = Reason("rsrat_lengths", "{column} was read as the length of each interval, as Rsrat has it.")
+MUSA_QUIET_END = Reason(
+    "negative_last_gap", "The negative last gap was read as time without a failure, as in Musa's files."
+)
+TOTALS_PER_PERIOD = Reason(
+    "totals_read_per_period", "The column of totals falls in places, so it was read as each period's own total."
+)
+AMOUNT_COUNTED_ONCE = Reason(
+    "amount_counted_once", "The {amount} is the same on every row of a period, so it was counted once."
+)
+AMOUNT_CUMULATIVE = Reason(
+    "amount_read_as_cumulative",
+    '{column} never falls, so it was read as cumulative; if not, give columns={{"{amount}": "{column}"}}.',
+)
+UNKNOWN_SEVERITIES = Reason(
+    "unknown_severities", "Some severities are not known names, so those failures count without one."
+)
+NUMBERED_SEVERITIES = Reason(
+    "numbered_severities",
+    "Severity 1 was read as catastrophic, 2 as critical, 3 as marginal and the rest as negligible.",
+)
+ROWS_AS_PERIODS = Reason("rows_as_periods", "No column gives the periods, so each row is one time unit.")
+PERIODS_RENUMBERED = Reason(
+    "periods_renumbered",
+    "The periods are numbered from {first:g}, so time 0 was put one period before the first ends.",
+)
+UNEVEN_DATES = Reason(
+    "uneven_dates", "The dates are uneven, so each was read as the end of its period, and time is in days."
+)
+GAPS_AS_QUIET = Reason(
+    "missing_periods_quiet", "Each period that the file passes over was counted as having no failures."
+)
+IDS_DATED = Reason(
+    "ids_made_unique", "Some ids stand for several issues with different dates, so the dates were added to those ids."
+)
+COUNTED_BY_PERIOD = Reason(
+    "counted_by_period", "Defects were counted by {period} in {zone}, from {start:date} to the last on {last:date}."
+)
+
+# Warnings.
+MAYBE_CUMULATIVE = Reason(
+    "counts_may_be_cumulative",
+    "{column} never falls. It was read as counts per period; if it is cumulative, give layout=cumulative_counts.",
+)
+COLUMN_NOT_COUNTED = Reason(
+    "column_not_counted", "Only {counted} were counted, and not {column}; add a Total column if that is wrong."
+)
+FUTURE_COUNTED = Reason(
+    "future_periods_counted", "Some periods are dated after today, and were counted as if they had been observed."
+)
+ALL_PRESUMED_DEFECTS = Reason(
+    "all_presumed_defects", "No row has an issue type or a bug label, so every issue was counted as a defect."
+)
+IDS_MISSING = Reason(
+    "ids_missing", "Issues with no id were named by their creation time, so a webhook would count them again."
+)
+PAGES_MISSING = Reason(
+    "pages_missing",
+    "The file holds {held:,} of {total:,} issues; download the other pages too, one after another in one file.",
+)
+VERSIONS_POOLED = Reason(
+    "versions_pooled", "The defects of {versions} versions or milestones were counted together; give release for one."
+)

@@ -1,0 +1,61 @@
+"""Release targets and the verdict on them."""
+
+from relcast.text.messages import Reason, Wording
+
+READY = Wording(
+    "Ready: the probability of meeting the targets is {probability:chance}, and {confidence:percent} is required."
+)
+NOT_READY = Wording(
+    "Not ready: the probability of meeting the targets is {probability:chance}, and {confidence:percent} is required."
+)
+TOO_LITTLE_DATA = Wording("Too little data to tell. {cause}")
+EXPECT_READY = Wording("Expect to be ready at about {time:moment}.")
+
+RATE_DEMAND = Wording("A failure rate of at most {limit:number} per {calendar.singular}")
+RELIABILITY_DEMAND = Wording("A reliability of at least {limit:.12g} over {mission:duration}")
+COUNT_DEMAND = Wording("At most {limit:count failure} in the next {within:duration}")
+SILENCE_DEMAND = Wording("No failure in the next {within:duration}")
+VALUE = Wording("about {estimate:rough} ({level:percent} interval: {lower:rough} to {upper:rough})")
+VALUE_BOUND = Wording("under {upper:rough}")
+_CHANCE_OF_TARGET = "{demand} has a probability of {probability:chance}; the forecast is {value}."
+TARGET_MET = Reason("target_met", _CHANCE_OF_TARGET)
+TARGET_MISSED = Reason("target_missed", _CHANCE_OF_TARGET)
+
+NO_TARGETS = Reason(
+    "no_targets",
+    "No targets are set. Set max_failure_rate, min_reliability with mission_time, or max_failures with within: "
+    'PATCH the release with a body such as {{"targets": {{"max_failure_rate": 0.5}}}}.',
+)
+NO_DATA = Reason("no_data", "The release has no observed time yet. Send its failure data, with the quiet periods too.")
+LAYER_UNDERTESTED = Reason(
+    "layer_undertested",
+    "The rest is quiet enough, but layer {layer} alone still missed the targets when its testing ended. Test it again, "
+    "and extend its window.",
+)
+SEVERITIES_MOSTLY_MISSING = Reason(
+    "severities_mostly_missing",
+    "The targets count chosen severities, but most failures have no severity. Add severities to the data, or remove "
+    "them from the targets.",
+)
+MISSED_TOGETHER = Reason("targets_missed_together", "Each target is likely enough alone, but not all of them together.")
+READY_WITHOUT_GROWTH = Reason("ready_without_growth", "The failure rate is low enough, but has not clearly fallen.")
+SEVERITIES_COUNTED = Reason("only_some_severities", "Only {severities:list} failures are counted.")
+UNLABELLED_LEFT_OUT = Reason("unlabelled_left_out", "Left out for having no severity: {failures:count failure}.")
+TREND_HIDDEN = Reason(
+    "trend_needs_more_periods",
+    "The data has {periods:count period}, and a trend takes {needed}; go on testing, or send shorter periods.",
+)
+TEST_TOO_SHORT = Reason(
+    "test_too_short", "The data covers {observed:duration}, and showing these targets takes {needed:duration}."
+)
+UNDECIDED = Reason(
+    "targets_undecided",
+    "With {failures:count failure} in {observed:duration}, the targets are neither shown nor ruled out.",
+)
+TOO_FAR_FOR_A_DATE = Reason(
+    "too_far_for_a_date", "The failure rate is too far from the targets for a date to be given."
+)
+EARLIEST_READY_TIME = Reason(
+    "earliest_ready_time",
+    "This is the earliest that the test will have run long enough; more failures may put it off.",
+)

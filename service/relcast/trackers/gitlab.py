@@ -1,0 +1,48 @@
+"""GitLab."""
+
+import base64
+import binascii
+import hmac
+
+from relcast.text import about_defects
+from relcast.text.messages import Message
+from relcast.trackers.interface import Headers, IssueEvent, Record, Step, Tracker, compare_secrets, get_object
+
+_STEPS = {"open": Step.OPENED, "update": Step.EDITED}
+
+
+class GitLab(Tracker):
+    name = "gitlab"
+    webhook_headers = {"X-Gitlab-Token": "GitLab's proof: the secret itself. `webhook-signature` is accepted too."}
+    generic_types = ("issue",)
+
+    def verify_delivery(self, secret: str, headers: Headers, body: bytes) -> bool:
+        """Accept the secret token, or a signature. Repeats are harmless, so the signature's age is not checked."""
+        if compare_secrets(headers.get("x-gitlab-token", ""), secret):
+            return True
+        try:
+            key = base64.b64decode(secret.removeprefix("whsec_"), validate=True)
+        except (binascii.Error, ValueError):
+            return False
+        signed = f"{headers.get('webhook-id', '')}.{headers.get('webhook-timestamp', '')}.".encode() + body
+        expected = "v1," + base64.b64encode(hmac.digest(key, signed, "sha256")).decode()
+        signatures = headers.get("webhook-signature", "").split()
+        return bool(key) and any(compare_secrets(signature, expected) for signature in signatures)
+
+    def read_event(self, payload: Record, headers: Headers) -> IssueEvent | Message:
+        issue = get_object(payload, "object_attributes")
+        # Epics are numbered apart from issues, so storing one would overwrite the issue with its number.
+        if payload.get("object_kind") not in ("issue", "work_item") or str(issue.get("type")).casefold() == "epic":
+            return about_defects.OTHER_EVENT(wanted="events about a project's issues")
+        issue["labels"] = payload.get("labels") or issue.get("labels") or []
+        issue["resolution"] = (
+            "duplicate" if issue.get("duplicated_to_id") else "moved" if issue.get("moved_to_id") else ""
+        )
+        action = str(issue.get("action"))
+        return IssueEvent(issue, _STEPS.get(action, Step.CLASSIFIED_OR_CLOSED), deleted=action == "delete")
+
+    def read_export_record(self, record: Record) -> Record:
+        """GitLab's webhooks name a milestone only by its id, so an export must supply the id beside the title."""
+        if isinstance(milestone := record.get("milestone"), dict) and "project_id" in record:
+            return {"milestone_id": milestone.get("id")}
+        return {}

@@ -1,0 +1,77 @@
+"""What relcast needs to know about an issue tracker.
+
+A tracker's module handles only what is peculiar to it. It hands on plain records, whose fields `ingest` then recognises
+by the same names as the columns of any export.
+"""
+
+import hashlib
+import hmac
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, ClassVar, TypeAlias
+
+from relcast.text.messages import Message
+
+Record: TypeAlias = dict[str, Any]
+# With their names in lower case.
+Headers: TypeAlias = Mapping[str, str]
+
+
+class Step(IntEnum):
+    """Orders the events of one issue that share a time of update, which trackers give only to the second.
+
+    The values are stored with each issue, so they may not change.
+    """
+
+    OPENED = 0
+    EDITED = 1
+    CLASSIFIED_OR_CLOSED = 2
+    DECLASSIFIED = 3
+
+
+@dataclass(frozen=True)
+class IssueEvent:
+    """One issue as a webhook reported it."""
+
+    record: Record
+    step: Step = Step.CLASSIFIED_OR_CLOSED
+    deleted: bool = False
+
+
+class Tracker(ABC):
+    # As it stands in the webhook's address.
+    name: ClassVar[str]
+    # For the API's specification: the headers that it sends, each with a description.
+    webhook_headers: ClassVar[Mapping[str, str]]
+    # The issue types, in lower case, that it gives to issues of no particular type.
+    generic_types: ClassVar[tuple[str, ...]] = ()
+
+    @abstractmethod
+    def verify_delivery(self, secret: str, headers: Headers, body: bytes) -> bool:
+        """Tell whether a webhook's delivery comes from someone who knows the secret."""
+
+    @abstractmethod
+    def read_event(self, payload: Record, headers: Headers) -> IssueEvent | Message:
+        """Find the issue in a webhook's payload, or give the reason why the event is of no interest."""
+
+    def read_export_record(self, record: Record) -> Record:
+        """Give the fields to add to one record of a JSON export. A record of another tracker gets none."""
+        return {}
+
+
+def get_object(record: Record, name: str) -> Record:
+    """Give a field that should hold a JSON object, or an empty one if it holds anything else."""
+    value = record.get(name)
+    return value if isinstance(value, dict) else {}
+
+
+def compare_secrets(given: str, expected: str) -> bool:
+    """Compare in constant time, so that the time taken gives nothing away."""
+    return hmac.compare_digest(given.encode(), expected.encode())
+
+
+def verify_sha256_signature(signature: str, secret: str, body: bytes) -> bool:
+    """Check a signature of the form `sha256=` and then the body's HMAC in hexadecimal."""
+    return compare_secrets(signature.lower(), "sha256=" + hmac.new(secret.encode(), body, hashlib.sha256).hexdigest())
