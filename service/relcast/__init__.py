@@ -1,5 +1,3 @@
 """Software reliability growth as a service."""
 
-from relcast.deprecation import install_old_modules
-
-install_old_modules()
+__version__ = "0.1.0"

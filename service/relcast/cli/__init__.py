@@ -2,10 +2,12 @@
 
 import os
 import sys
+from typing import Annotated
 
 import typer
 from pydantic import ValidationError
 
+from relcast import __version__
 from relcast.cli import analyze, keys, running
 from relcast.errors import RelcastError
 from relcast.limits import limits
@@ -26,12 +28,26 @@ app.command()(running.openapi)
 app.add_typer(keys.app, name="keys")
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"relcast {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def prepare_command(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    limits()
+
+
 def main() -> None:
     # The arrays are small and the work is spread over processes, so BLAS's own threads would only contend.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     try:
-        limits()
         app()
     except RelcastError as error:
         sys.exit(f"relcast: {error}")
