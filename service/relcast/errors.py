@@ -40,3 +40,27 @@ class ForbiddenError(RelcastError):
 
 class BusyError(RelcastError):
     """The service has no room for more work just now."""
+
+
+class ServiceError(RelcastError):
+    """A client got no usable answer: the service met a fault, or what answered is not a relcast that it understands."""
+
+
+class UnreachableError(ServiceError):
+    """The service could not be reached, or stayed unavailable, in all the tries and time allowed."""
+
+
+class JobError(RelcastError):
+    """A job gave no result. `job_id` names it."""
+
+    def __init__(self, message: str, field: str | None = None, *, job_id: str = "") -> None:
+        super().__init__(message, field)
+        self.job_id = job_id
+
+
+class JobFailedError(JobError):
+    """The job failed, or was cancelled."""
+
+
+class JobTimeoutError(JobError):
+    """The job had not ended when the wait did. It goes on, and can be waited for again."""
