@@ -8,7 +8,7 @@ import typer
 from pydantic import ValidationError
 
 from relcast import __version__
-from relcast.cli import analyze, keys, running
+from relcast.cli import analyze, gate, keys, running
 from relcast.errors import RelcastError
 from relcast.limits import limits
 from relcast.schemas.problems import explain_errors
@@ -23,6 +23,7 @@ app = typer.Typer(
 app.command()(running.serve)
 app.command()(running.worker)
 app.command()(analyze.analyze)
+app.command()(gate.gate)
 app.command()(running.migrate)
 app.command()(running.openapi)
 app.add_typer(keys.app, name="keys")
@@ -36,11 +37,14 @@ def _print_version(is_asked: bool) -> None:
 
 @app.callback()
 def prepare_command(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
     ] = False,
 ) -> None:
-    limits()
+    # A bad limit exits with 1, which from the gate would be a verdict. The gate has no use for the limits.
+    if context.invoked_subcommand != "gate":
+        limits()
 
 
 def main() -> None:
