@@ -7,6 +7,7 @@ modules are the whole Python API.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from relcast.deprecation import install_old_modules
 from relcast.errors import (
     BusyError,
     ConflictError,
@@ -24,6 +25,8 @@ from relcast.errors import (
 )
 
 __version__ = "0.1.0"
+
+install_old_modules()
 
 __all__ = [
     "Analysis",

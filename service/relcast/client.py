@@ -10,7 +10,8 @@ from urllib.parse import quote
 
 from pydantic import TypeAdapter, ValidationError
 
-from relcast._arguments import (
+from relcast.errors import InputError, JobFailedError, JobTimeoutError, ServiceError
+from relcast.python_api.arguments import (
     build_analysis_options,
     build_analysis_request,
     build_failure_data,
@@ -20,7 +21,7 @@ from relcast._arguments import (
     read_file,
     to_form,
 )
-from relcast._keywords import (
+from relcast.python_api.keywords import (
     AnalysisKeywords,
     DataKeywords,
     DefectKeywords,
@@ -31,8 +32,7 @@ from relcast._keywords import (
     ReleaseKeywords,
     UploadKeywords,
 )
-from relcast._transport import Answer, GoneOnRetryError, Transport
-from relcast.errors import InputError, JobFailedError, JobTimeoutError, ServiceError
+from relcast.python_api.transport import Answer, GoneOnRetryError, Transport
 from relcast.schemas.analysis import Analysis
 from relcast.schemas.base import STORED, Page, Phase
 from relcast.schemas.data import CountsData, TimesData

@@ -6,21 +6,27 @@ from typing import Unpack
 
 from pydantic import ValidationError
 
-from relcast._arguments import build_analysis_options, build_analysis_request, name_errors_after, read_file, to_form
-from relcast._keywords import AnalysisKeywords, File, UploadKeywords
 from relcast.analysis.analyse import analyse
 from relcast.analysis.upload import analyse_file
 from relcast.errors import InputError, TooLargeError
 from relcast.limits import MEGABYTE, Limits, limits
+from relcast.python_api.arguments import (
+    build_analysis_options,
+    build_analysis_request,
+    name_errors_after,
+    read_file,
+    to_form,
+)
+from relcast.python_api.keywords import AnalysisKeywords, File, UploadKeywords
 from relcast.schemas.analysis import Analysis, AnalysisRequest, DataSummary, Trend
 from relcast.schemas.base import Estimate
 from relcast.schemas.data import CountsData, TimesData
 from relcast.schemas.fit import Fit
 from relcast.schemas.forecast import Forecast, TimeEstimate
 from relcast.schemas.measures import Measures
-from relcast.schemas.problems import explained
+from relcast.schemas.problems import explain_errors
 from relcast.schemas.source import Source
-from relcast.schemas.upload import UploadRequest, from_form
+from relcast.schemas.upload import UploadRequest, parse_form
 from relcast.schemas.warranty import Warranty
 
 __all__ = [
@@ -93,7 +99,7 @@ def analyze(**arguments: Unpack[AnalysisKeywords]) -> Analysis:
         try:
             request = AnalysisRequest.model_validate(fields)
         except ValidationError as error:
-            first = explained(error.errors())[0]
+            first = explain_errors(error.errors())[0]
             raise InputError(first.detail, first.field) from None
         return analyse(request)
 
@@ -133,7 +139,7 @@ def analyze_file(path: File, **options: Unpack[UploadKeywords]) -> Analysis:
         raise TooLargeError(f"The file is larger than {most_bytes / MEGABYTE:g} MB; {cure}.", "path")
     form = to_form(build_analysis_options(options))
     with name_errors_after(options):
-        return analyse_file(content, from_form(UploadRequest, form))[1]
+        return analyse_file(content, parse_form(UploadRequest, form))[1]
 
 
 def _check_keywords(arguments: Mapping[str, object], keywords: type) -> None:
@@ -150,6 +156,6 @@ def _load_limits() -> Limits:
     try:
         return limits()
     except ValidationError as error:
-        first = explained(error.errors())[0]
+        first = explain_errors(error.errors())[0]
         variable = f"RELCAST_{first.field.upper()}"
         raise InputError(first.detail.replace(first.field, variable, 1), variable) from None

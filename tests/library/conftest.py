@@ -4,8 +4,8 @@ import uuid
 
 import pytest
 
-from relcast import _transport
 from relcast.client import Client
+from relcast.python_api import transport
 from tests.library.proxy import Proxy
 from tests.support.servers import Process, new_database
 
@@ -59,5 +59,5 @@ def unreachable():
 def pauses(monkeypatch):
     """The pauses between tries, recorded and not taken."""
     taken = []
-    monkeypatch.setattr(_transport, "sleep", taken.append)
+    monkeypatch.setattr(transport, "sleep", taken.append)
     return taken

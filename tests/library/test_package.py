@@ -9,7 +9,7 @@ import pytest
 
 import relcast
 import relcast.client
-from relcast import _keywords, errors, library
+from relcast.python_api import errors, keywords, library
 from relcast.schemas.analysis import AnalysisOptions, AnalysisRequest
 from relcast.schemas.defects import DefectFilter
 from relcast.schemas.projects import ProjectSettings, ReleaseSettings
@@ -67,12 +67,12 @@ def test_a_jobs_error_keeps_its_id_between_processes():
 @pytest.mark.parametrize(
     ("keywords", "schemas"),
     [
-        (_keywords.AnalysisKeywords, [AnalysisRequest, relcast.CountsData, relcast.TimesData]),
-        (_keywords.UploadKeywords, [UploadRequest]),
-        (_keywords.FitKeywords, [AnalysisOptions]),
-        (_keywords.ProjectKeywords, [ProjectSettings]),
-        (_keywords.ReleaseKeywords, [ReleaseSettings]),
-        (_keywords.DefectKeywords, [DefectFilter]),
+        (keywords.AnalysisKeywords, [AnalysisRequest, relcast.CountsData, relcast.TimesData]),
+        (keywords.UploadKeywords, [UploadRequest]),
+        (keywords.FitKeywords, [AnalysisOptions]),
+        (keywords.ProjectKeywords, [ProjectSettings]),
+        (keywords.ReleaseKeywords, [ReleaseSettings]),
+        (keywords.DefectKeywords, [DefectFilter]),
     ],
 )
 def test_every_field_of_a_request_is_a_keyword(keywords, schemas):

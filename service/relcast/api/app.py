@@ -2,13 +2,13 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from importlib.metadata import version
 from typing import Any
 
 import anyio.to_thread
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from relcast import __version__
 from relcast.api import problems
 from relcast.api.middleware import Observed
 from relcast.api.routes import (
@@ -51,7 +51,7 @@ def routed_app() -> FastAPI:
     """With no service behind it, which is enough for the specification."""
     app = FastAPIOffline(
         title="relcast",
-        version=version("relcast"),
+        version=__version__,
         description=DESCRIPTION,
         openapi_tags=[{"name": tag} for module in _IN_ORDER for tag in module.routes.tags],
         redoc_url=None,

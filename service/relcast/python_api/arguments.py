@@ -10,9 +10,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from relcast._keywords import Fields, File
-from relcast._values import to_numbers, to_plain
 from relcast.errors import InputError
+from relcast.python_api.keywords import Fields, File
+from relcast.python_api.values import to_numbers, to_plain
 from relcast.schemas.data import CountsData, TimesData
 
 _FIELDS_OF_KIND = {"counts": CountsData.model_fields.keys(), "times": TimesData.model_fields.keys()}
