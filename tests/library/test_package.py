@@ -9,7 +9,8 @@ import pytest
 
 import relcast
 import relcast.client
-from relcast.python_api import errors, keywords, library
+from relcast import errors, library
+from relcast.python_api import keywords
 from relcast.schemas.analysis import AnalysisOptions, AnalysisRequest
 from relcast.schemas.defects import DefectFilter
 from relcast.schemas.projects import ProjectSettings, ReleaseSettings

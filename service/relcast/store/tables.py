@@ -63,6 +63,12 @@ class ProjectRow(Base):
     auto_refit: Mapped[bool]
     # By tracker. Checking a signature needs the secret itself, so it cannot be hashed.
     webhook_secrets: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    # The moment up to which the project's defects are known to be complete. Null until it has had any.
+    complete_until: Mapped[datetime | None]
+    max_data_age_days: Mapped[float] = mapped_column(server_default="7")
+    # A stretch before `complete_until` that no export covers, and that is too silent to be believed.
+    gap_starts_at: Mapped[datetime | None]
+    gap_ends_at: Mapped[datetime | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
 
 
