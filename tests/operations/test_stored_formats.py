@@ -5,7 +5,7 @@ import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
-from datetime import datetime
+from datetime import UTC, datetime
 
 import pytest
 from alembic import command
@@ -13,9 +13,9 @@ from alembic.config import Config
 from sqlalchemy import DateTime, Integer, MetaData, text
 
 from relcast.store.database import Database
-from relcast.store.migration import SCRIPTS
+from relcast.store.migration import SCRIPTS, migrate
 from tests.support.calls import PL1, QUICK_FIT, deliver_github, ended, github_event, new_project, new_release, ok
-from tests.support.servers import ROOT, new_database, require
+from tests.support.servers import ROOT, new_database, require, sql
 
 RECORDS = sorted((ROOT / "tests/formats").glob("*.json"))
 
@@ -69,6 +69,40 @@ def test_a_released_format_opens_whole_and_goes_on_working(path, database, start
         for number in (1, 2)
     ]
     assert outcomes == ["outdated", "created"]
+
+
+def test_stored_projects_get_their_moment_from_their_newest_activity(database):
+    tables = json.loads(RECORDS[0].read_text())["tables"]
+    project, defect = tables["projects"][0], tables["defects"][0] | {"release_id": None}
+    cases = {
+        "empty": None,
+        "deleted": {"deleted": True},
+        "updated_ahead": {"updated_at": "2999-01-01T00:00:00"},
+        "created_ahead": {"created_at": "2999-01-01T00:00:00"},
+    }
+    for number, (key, fields) in enumerate(cases.items(), 100):
+        tables["projects"].append(project | {"id": number, "key": key})
+        if fields:
+            tables["defects"].append(defect | fields | {"id": number, "project_id": number})
+    load(database, "0001", tables)
+    before = datetime.now(UTC).replace(tzinfo=None)
+    with closing(Database(database)) as opened:
+        migrate(opened)
+        config = Config()
+        config.set_main_option("script_location", str(SCRIPTS))
+        with opened.writing() as session:
+            config.attributes["connection"] = session.connection()
+            command.check(config)
+    rows = sql(database, "SELECT key, complete_until FROM projects")
+    moments = {key: moment and datetime.fromisoformat(str(moment)) for key, moment in rows}
+    assert before <= moments.pop("created_ahead") <= datetime.now(UTC).replace(tzinfo=None)
+    assert moments == {
+        "old": datetime.fromisoformat("2025-03-25T12:00"),
+        "empty": None,
+        "deleted": None,
+        "updated_ahead": datetime.fromisoformat(defect["created_at"]),
+    }
+    assert not sql(database, "SELECT id FROM releases WHERE released_at IS NOT NULL AND date_source IS NULL")
 
 
 def test_a_backup_of_a_running_service_restores_with_its_queued_jobs(database, database_kind, start, tmp_path):

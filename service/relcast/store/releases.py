@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
-from relcast.store.tables import DataRow, DefectRow, ProjectRow, ReleaseRow
+from relcast.store.tables import DataRow, DefectRow, ProjectRow, ReleaseRow, VersionRow
 
 
 def select_releases(project: ProjectRow) -> Select[ReleaseRow]:
@@ -34,4 +34,10 @@ def find_releases_with_own_data(session: Session, project_id: int) -> set[int]:
 def get_release_names(session: Session, project: ProjectRow) -> dict[int | None, str]:
     return dict(
         iter(session.execute(select(ReleaseRow.id, ReleaseRow.name).where(ReleaseRow.project_id == project.id)))
+    )
+
+
+def load_versions(session: Session, project: ProjectRow) -> list[VersionRow]:
+    return list(
+        session.scalars(select(VersionRow).where(VersionRow.project_id == project.id).order_by(VersionRow.name))
     )

@@ -1,13 +1,17 @@
 """The tables. A change here needs a migration, which `alembic check` enforces."""
 
 from datetime import UTC, datetime
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from sqlalchemy import JSON, DateTime, Dialect, ForeignKey, Index, MetaData, Text, TypeDecorator, UniqueConstraint
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from relcast.schemas.base import Phase, Severity, SoftwareType
 from relcast.schemas.jobs import JobKind, JobStatus
+
+# Who gave a release its `released_at`: a person, a file, or a file that says it has not shipped yet.
+DateSource = Literal["person", "import", "plan"]
+VersionSource = Literal["table", "list", "issues"]
 
 
 def now() -> datetime:
@@ -42,7 +46,7 @@ class Base(DeclarativeBase):
         datetime: UtcDateTime,
         list[str]: JSON(none_as_null=True),
         dict[str, Any]: JSON(none_as_null=True),
-        **dict.fromkeys((Phase, Severity, SoftwareType, JobKind, JobStatus), Text),
+        **dict.fromkeys((Phase, Severity, SoftwareType, JobKind, JobStatus, DateSource, VersionSource), Text),
     }
 
 
@@ -65,10 +69,14 @@ class ProjectRow(Base):
     webhook_secrets: Mapped[dict[str, Any]] = mapped_column(default=dict)
     # The moment up to which the project's defects are known to be complete. Null until it has had any.
     complete_until: Mapped[datetime | None]
+    # Set while the time from here to `complete_until` rests only on an export that looked fresh.
+    presumed_from: Mapped[datetime | None]
     max_data_age_days: Mapped[float] = mapped_column(server_default="7")
     # A stretch before `complete_until` that no export covers, and that is too silent to be believed.
     gap_starts_at: Mapped[datetime | None]
     gap_ends_at: Mapped[datetime | None]
+    # Those that imports and webhooks have used. Each is a feed, and an export of one says nothing of the others.
+    id_prefixes: Mapped[list[str] | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
 
 
@@ -85,8 +93,27 @@ class ReleaseRow(Base):
     retired_at: Mapped[datetime | None]
     aliases: Mapped[list[str]] = mapped_column(default=list)
     targets: Mapped[dict[str, Any] | None]
+    date_source: Mapped[DateSource | None]
+    # For a line: the settings of the releases that were folded into it, so that they can be given back.
+    before_folding: Mapped[dict[str, Any] | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     project: Mapped[ProjectRow] = relationship()
+
+
+class VersionRow(Base):
+    """What files have said of a version's dates, whether or not it has a release."""
+
+    __tablename__ = "versions"
+
+    project_id: Mapped[int] = _owned_by("projects", primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    started_at: Mapped[datetime | None]
+    released_at: Mapped[datetime | None]
+    shipped: Mapped[bool]
+    prerelease: Mapped[bool]
+    source: Mapped[VersionSource]
+    # When the file was made, so that an older export does not bring back an older plan.
+    reported_at: Mapped[datetime]
 
 
 class DataRow(Base):
@@ -132,6 +159,7 @@ class DefectRow(Base):
     status: Mapped[str | None]
     resolution: Mapped[str | None]
     versions: Mapped[list[str] | None]
+    fix_versions: Mapped[list[str] | None]
     milestone: Mapped[str | None]
     milestone_id: Mapped[str | None]
     components: Mapped[list[str] | None]
