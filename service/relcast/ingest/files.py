@@ -1,4 +1,4 @@
-"""A file of any supported kind, read into failure data or issues."""
+"""A file of any supported kind, read into failure data, issues or release dates."""
 
 import contextlib
 from collections import defaultdict
@@ -10,6 +10,7 @@ from relcast.errors import InputError
 from relcast.ingest.formats.decoding import decode_text
 from relcast.ingest.formats.delimited_text import read_delimited
 from relcast.ingest.formats.json_documents import documents_to_grid, parse_documents, unwrap_json
+from relcast.ingest.formats.json_versions import find_issue_versions, find_listed_versions, read_versions
 from relcast.ingest.formats.workbooks import is_workbook, read_workbook
 from relcast.ingest.grid import Grid
 from relcast.ingest.series.assembly import Series, validate_failure_data
@@ -17,6 +18,7 @@ from relcast.ingest.tables.by_release import read_failure_table
 from relcast.ingest.tables.column_roles import ASK_LAYOUT, assign_column_roles, holds_dates, holds_numbers
 from relcast.ingest.tables.headers import find_table
 from relcast.ingest.tables.issues import find_issue_columns, presume_defects, read_issues
+from relcast.ingest.tables.release_dates import find_release_columns, has_release_dates, read_release_dates
 from relcast.ingest.tables.table import Table
 from relcast.ingest.values import dates
 from relcast.ingest.values.column_names import QUALIFIED, find_table_role, names_one_failure
@@ -26,19 +28,26 @@ from relcast.schemas.source import Source
 from relcast.text import about_files
 from relcast.text.folding import fold_to_words
 from relcast.trackers.issue import Issue
+from relcast.trackers.versions import Version
 
 DECIMAL_SAMPLE_ROWS = 2_000
 _TRACKER_ROLES = {"id", "status", "resolution", "type", "labels", "updated", "priority"}
+# A list of versions may have ids and states, but none of these.
+_ISSUE_ONLY_ROLES = {"created", "resolution", "labels", "priority", "severity"}
 
 
 @dataclass
 class FileContents:
-    """Failure data or issues, by `source.layout`. `rows` has each issue's row in the file."""
+    """Failure data, issues or release dates, by `source.layout`. `rows` has each issue's row in the file."""
 
     source: Source
     series: list[Series] = field(default_factory=list)
     issues: list[Issue] = field(default_factory=list)
     rows: list[int] = field(default_factory=list)
+    # Beside issues, those that the issues describe.
+    versions: list[Version] = field(default_factory=list)
+    # Whether the versions are a tracker's own list, rather than a table that a person made.
+    is_tracker_list: bool = False
 
 
 def read_file(content: bytes, options: ReadOptions) -> FileContents:
@@ -47,16 +56,34 @@ def read_file(content: bytes, options: ReadOptions) -> FileContents:
     text, encoding, guessed = decode_text(content, options.encoding)
     if text.lstrip()[:1] == "<" and text.rstrip()[-1:] == ">":
         raise InputError("The file is HTML or XML, perhaps a sign-in page; export CSV, xlsx or JSON instead.", "file")
+    documents: list[Any] = []
     if (bare := unwrap_json(text)) is None:
         grid = read_delimited(text, options)
     elif own := _read_own_format(documents := parse_documents(bare), encoding):
         return own
+    elif listed := _read_tracker_list(documents, options, encoding):
+        return listed
     else:
         grid = documents_to_grid(documents)
     grid.encoding = encoding
     if guessed:
         grid.note(about_files.ENCODING_GUESSED(encoding=encoding))
-    return _read_grid(grid, options)
+    contents = _read_grid(grid, options)
+    if contents.issues and (entries := find_issue_versions(documents)):
+        # The source has its own copy of the warnings by now.
+        grid.warnings = contents.source.warnings
+        contents.versions = read_versions(entries, options.zone, grid, refuse=False)
+    return contents
+
+
+def _read_tracker_list(documents: list[Any], options: ReadOptions, encoding: str) -> FileContents | None:
+    if options.layout not in (None, "release_dates") or options.columns:
+        return None
+    if not (entries := find_listed_versions(documents)):
+        return None
+    grid = Grid("json_lines" if len(documents) > 1 else "json", [], encoding=encoding)
+    versions = read_versions(entries, options.zone, grid, refuse=True)
+    return FileContents(grid.source("release_dates", {}, len(versions)), versions=versions, is_tracker_list=True)
 
 
 def _read_grid(grid: Grid, options: ReadOptions) -> FileContents:
@@ -97,12 +124,17 @@ def _read_table(table: Table) -> FileContents:
     if not table.rows:
         raise InputError(f"The file has no rows of data under its names ({table.listed}); export it again.", "file")
     layout, of_issues = table.options.layout, find_issue_columns(table)
+    if layout == "release_dates" or (layout is None and table.options.columns.keys() & {"released", "planned"}):
+        return _read_release_table(table)
     if layout == "defects" or (layout is None and _lists_issues(table, of_issues)):
         return _read_issue_table(table, of_issues)
     columns = assign_column_roles(table)
     if columns.has_counts or columns.has_times:
         series, source = read_failure_table(table, columns)
         return FileContents(source, series)
+    # Only a table that can be nothing else: with a plain `Date` beside the version, each row may be a defect.
+    if of_issues.keys().isdisjoint(_ISSUE_ONLY_ROLES) and _lists_versions(table):
+        return _read_release_table(table)
     dated = "created" in of_issues and any(
         dates.parse(cell, None, UTC) for cell in table.filled(of_issues["created"][0])[:20]
     )
@@ -118,6 +150,21 @@ def _read_table(table: Table) -> FileContents:
         f'columns={{"count": NAME}} or columns={{"created": NAME}}, or give layout. The file has: {table.listed}.',
         "columns",
     )
+
+
+def _lists_versions(table: Table) -> bool:
+    columns = find_release_columns(table)
+    # Issues have titles and due dates too.
+    is_titled = "release" in columns and fold_to_words(table.names[columns["release"]]) in ("name", "title")
+    has_ids = "id" in find_issue_columns(table)
+    return has_release_dates(columns) and ("released" in columns or not (is_titled or has_ids))
+
+
+def _read_release_table(table: Table) -> FileContents:
+    columns = find_release_columns(table)
+    versions = read_release_dates(table, columns)
+    named = {role: table.label(column) for role, column in columns.items()}
+    return FileContents(table.grid.source("release_dates", named, len(versions)), versions=versions)
 
 
 def _lists_issues(table: Table, columns: dict[str, list[int]]) -> bool:
@@ -144,6 +191,9 @@ def _read_issue_table(table: Table, columns: dict[str, list[int]]) -> FileConten
     found = read_issues(table, columns)
     issues = [issue for _, issue in found]
     presume_defects(table, columns, issues)
+    versions = {issue.versions[0] for issue in issues if issue.versions}
+    if table.options.layout is None and "id" not in columns and len(versions) == len(issues) > 1:
+        table.grid.warn(about_files.MAYBE_RELEASE_DATES())
     named = {role: table.label(each[0]) for role, each in columns.items()}
     return FileContents(
         table.grid.source("defects", named, len(issues)), issues=issues, rows=[number for number, _ in found]

@@ -8,19 +8,25 @@ from relcast.ingest.files import FileContents, read_file
 from relcast.ingest.grid import ROWS_SHOWN
 from relcast.ingest.series.assembly import Series
 from relcast.ingest.series.binning import DatedDefect, choose_period, count_by_period, find_period_start
-from relcast.schemas.reading import ReadOptions
+from relcast.schemas.reading import CountingRules, ReadOptions
 from relcast.schemas.source import Skipped, Source
 from relcast.text import about_files
 from relcast.text.formatting import format_first
 from relcast.trackers.counting import DefectClassifier
 from relcast.trackers.issue import Issue
-from relcast.trackers.versions import version_sort_key
+from relcast.trackers.versions import fold_to_line, version_sort_key
 
 RELEASES_SHOWN = 30
 
 
 def read_series(content: bytes, options: ReadOptions, started_at: datetime | None = None) -> tuple[Series, Source]:
     contents = read_file(content, options)
+    if contents.source.layout == "release_dates":
+        raise InputError(
+            "The file holds release dates, and no failures to analyse; send it to POST /v1/projects/{key}/imports, "
+            "which gives the project's releases their dates.",
+            "file",
+        )
     if contents.source.layout == "defects":
         return _count_defects(contents, options, started_at), contents.source
     names = [series.release for series in contents.series if series.release]
@@ -34,10 +40,10 @@ def read_series(content: bytes, options: ReadOptions, started_at: datetime | Non
     return contents.series[0], contents.source
 
 
-def get_named_release(issue: Issue) -> str | None:
-    return (
-        issue.pinned_release or min(issue.versions or (), key=version_sort_key, default=None) or issue.milestone or None
-    )
+def get_named_release(issue: Issue, rules: CountingRules | None = None) -> str | None:
+    versions = issue.versions or (issue.fix_versions if rules and rules.use_fix_versions else None)
+    name = issue.pinned_release or min(versions or (), key=version_sort_key, default=None) or issue.milestone or None
+    return fold_to_line(name) if name and rules and rules.fold_versions else name
 
 
 def require_release(wanted: str, names: list[str]) -> str:
@@ -49,13 +55,15 @@ def require_release(wanted: str, names: list[str]) -> str:
 
 def _count_defects(contents: FileContents, options: ReadOptions, started_at: datetime | None) -> Series:
     counter, source = DefectClassifier(options.rules), contents.source
-    names = sorted(set(filter(None, map(get_named_release, contents.issues))), key=version_sort_key)
-    wanted = require_release(options.release, names) if options.release else None
+    named = {name for issue in contents.issues if (name := get_named_release(issue, options.rules))}
+    names = sorted(named, key=version_sort_key)
+    asked = fold_to_line(options.release) if options.release and options.rules.fold_versions else options.release
+    wanted = require_release(asked, names) if asked else None
     defects, skipped = [], defaultdict(list)
     for row, issue in zip(contents.rows, contents.issues, strict=True):
         if (
             reason := about_files.OTHER_RELEASE()
-            if wanted and get_named_release(issue) != wanted
+            if wanted and get_named_release(issue, options.rules) != wanted
             else counter.exclusion(issue)
         ):
             skipped[reason].append(row)

@@ -94,6 +94,8 @@ class ProjectKeywords(TypedDict, total=False):
     time_zone: str | ZoneInfo
     counting_rules: CountingRules | Fields
     auto_refit: bool
+    max_data_age_days: Number
+    complete_until: Moment | None
 
 
 class ReleaseKeywords(TypedDict, total=False):

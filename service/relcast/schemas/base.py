@@ -54,9 +54,13 @@ def _fits_in_a_path(name: str) -> str:
     return name
 
 
-def _with_zone(moment: datetime) -> datetime:
+def _in_our_time(moment: datetime) -> datetime:
     if not 1900 <= moment.year <= 2999:
         raise ValueError("The year must be between 1900 and 2999; write the date as 2026-01-31")
+    return moment
+
+
+def _with_zone(moment: datetime) -> datetime:
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
@@ -70,7 +74,9 @@ Share = Annotated[float, Field(gt=0, lt=1, strict=True)]
 Level = Annotated[float, Field(ge=0.01, le=0.999, strict=True)]
 Label = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
 PathName = Annotated[Label, AfterValidator(_fits_in_a_path)]
-Moment = Annotated[datetime, AfterValidator(_with_zone)]
+# With no zone of its own, it is left for the project's.
+LocalMoment = Annotated[datetime, AfterValidator(_in_our_time)]
+Moment = Annotated[LocalMoment, AfterValidator(_with_zone)]
 
 Item = TypeVar("Item")
 Severity = Literal["catastrophic", "critical", "marginal", "negligible"]

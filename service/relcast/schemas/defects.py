@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 from relcast.schemas.base import Label, Moment, NonNegative, Paging, PathName, Phase, Request, Response, Severity
 from relcast.schemas.codes import Sentence, WithReasonCode, WithWarningCodes
 from relcast.schemas.data import FEW_ENOUGH_PERIODS
+from relcast.schemas.projects import Gap
 from relcast.schemas.reading import Words
 from relcast.schemas.source import Source
 
@@ -39,6 +40,7 @@ class DefectFields(Request):
     status: Label | None = None
     resolution: Label | None = None
     versions: Words = Field([], description="The affected versions. It belongs to the earliest.")
+    fix_versions: Words = Field([], description="Used if it has no affected version, under `use_fix_versions`.")
     milestone: Label | None = None
     components: Words = []
     priority: Label | None = None
@@ -70,6 +72,7 @@ class Defect(Response, WithReasonCode):
     status: str | None
     resolution: str | None
     versions: list[str]
+    fix_versions: list[str] = []
     milestone: str | None
     components: list[str]
     priority: str | None
@@ -138,6 +141,13 @@ class ImportedSeries(Response):
     observed_until: float
 
 
+class ImportedDates(Response):
+    release: str
+    started_at: datetime | None
+    released_at: datetime | None = Field(description="Null also where a plan has passed without the release shipping.")
+    planned: bool = Field(description="Whether `released_at` is still to come.")
+
+
 class Import(Response, WithWarningCodes):
     dry_run: bool = Field(description="If true, this is what would happen, and nothing was stored.")
     summary: str
@@ -146,3 +156,6 @@ class Import(Response, WithWarningCodes):
     series: list[ImportedSeries] = Field(description="For a table of failures: what each release got.")
     defects: Changes | None = Field(description="For a tracker's export.")
     releases_created: list[str]
+    release_dates: list[ImportedDates] = Field([], description="The releases whose dates were set or changed.")
+    complete_until: datetime | None = Field(None, description="The project's, after this import.")
+    unverified_gap: Gap | None = Field(None, description="The project's, after this import.")

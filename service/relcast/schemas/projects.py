@@ -1,7 +1,7 @@
 """Projects and their releases."""
 
 import re
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
@@ -12,12 +12,19 @@ from relcast.schemas.reading import CountingRules, TimeZone, Words
 
 KEY_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
 MOST_RELEASES = 1_000
+CLOCK_SKEW = timedelta(minutes=5)
 
 
 def _is_a_key(key: str) -> str:
     if not re.fullmatch(KEY_PATTERN, key):
         raise ValueError("Use up to 64 letters, digits, dots, hyphens and underscores, starting with a letter or digit")
     return key
+
+
+def _is_not_ahead(moment: datetime) -> datetime:
+    if moment > datetime.now(UTC) + CLOCK_SKEW:
+        raise ValueError("This moment is in the future; give the present or an earlier one, with its time zone")
+    return moment
 
 
 ProjectKey = Annotated[str, Field(json_schema_extra={"pattern": KEY_PATTERN}), AfterValidator(_is_a_key)]
@@ -33,10 +40,23 @@ class ProjectSettings(Request):
     time_zone: TimeZone = Field("UTC", description="Where days begin, and the zone of dates that name none.")
     counting_rules: CountingRules = Field(CountingRules(), description="Which issues count as defects, and how.")
     auto_refit: bool = Field(False, strict=True, description="Fit a release again shortly after its data changes.")
+    max_data_age_days: float = Field(
+        7, gt=0, le=36_500, strict=True, description="Defects that were last complete longer ago cannot give `ready`."
+    )
+    complete_until: Annotated[Moment, AfterValidator(_is_not_ahead)] | None = Field(
+        None, description="States that the defects are complete up to this moment, and clears `unverified_gap`."
+    )
 
 
 class NewProject(ProjectSettings):
     key: ProjectKey = Field(description="Names the project in URLs. It cannot be changed.")
+
+
+class Gap(Response):
+    """A stretch that no export covers, and that holds too few issues to be believed."""
+
+    start: datetime
+    end: datetime
 
 
 class Project(Response):
@@ -47,6 +67,11 @@ class Project(Response):
     time_zone: str
     counting_rules: CountingRules
     auto_refit: bool
+    max_data_age_days: float = 7
+    complete_until: datetime | None = Field(
+        None, description="The moment up to which the defects are known to be complete. Null until there are any."
+    )
+    unverified_gap: Gap | None = Field(None, description="Import an export that covers it, or state `complete_until`.")
     webhooks: list[str] = Field(description="The trackers that have a secret.")
     created_at: datetime
 

@@ -41,6 +41,7 @@ IssueRole = Literal[
     "status",
     "resolution",
     "versions",
+    "fix_versions",
     "milestone",
     "milestone_id",
     "components",
@@ -51,6 +52,7 @@ IssueRole = Literal[
     "pull_request",
     "url",
 ]
+ReleaseRole = Literal["release", "released", "planned", "started", "status"]
 
 
 @cache
@@ -104,6 +106,12 @@ class CountingRules(Request):
         None,
         description="What defects are counted by. Defaults to `time_unit` if that is one of these, else to `week`.",
     )
+    fold_versions: bool = Field(
+        False, strict=True, description="Count patch and pre-release versions in their minor line: 2.7.3 in 2.7."
+    )
+    use_fix_versions: bool = Field(
+        False, strict=True, description="Place a defect with no affected version by its earliest fix version."
+    )
 
 
 class FileOptions(Request):
@@ -115,7 +123,7 @@ class FileOptions(Request):
     decimal: Literal["point", "comma"] | None = Field(None, description="For numbers such as 1,234.")
     separator: Literal["comma", "semicolon", "tab", "pipe", "spaces"] | None = Field(None, description="Between cells.")
     encoding: Label | None = Field(None, description="Such as `cp1252`.")
-    columns: dict[Literal[TableRole, IssueRole], Label | int] = Field(
+    columns: dict[Literal[TableRole, IssueRole, ReleaseRole], Label | int] = Field(
         {}, description='Each meaning with its column\'s name or number, in JSON: `{"count": "Bugs found"}`.'
     )
     release: PathName | None = Field(None, description="Picks one of the file's releases, or names the one it is for.")

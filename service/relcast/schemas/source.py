@@ -7,7 +7,7 @@ from pydantic import Field
 from relcast.schemas.base import Response
 from relcast.schemas.codes import Sentence, WithNoteCodes, WithReasonCode, WithWarningCodes
 
-Layout = Literal["counts", "cumulative_counts", "gaps", "times", "defects"]
+Layout = Literal["counts", "cumulative_counts", "gaps", "times", "defects", "release_dates"]
 
 
 class Skipped(Response, WithReasonCode):

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from relcast.errors import InputError
 from relcast.schemas.analysis import AnalysisOptions
-from relcast.schemas.base import Phase
+from relcast.schemas.base import LocalMoment, Phase
 from relcast.schemas.observation import Setting
 from relcast.schemas.problems import explain_errors
 from relcast.schemas.reading import CountingRules, FileOptions, IdPrefix, Period, TimeZone
@@ -32,6 +32,10 @@ class ImportRequest(FileOptions):
     create_releases: bool = Field(True, description="Make the releases that the file names and the project lacks.")
     id_prefix: IdPrefix = Field(
         "", description="Put before each issue's id, where several repositories feed one project."
+    )
+    exported_at: LocalMoment | None = Field(
+        None,
+        description="When the export of issues was made: they are complete up to then. With no zone, in the project's.",
     )
 
 

@@ -44,8 +44,54 @@ DEFECTS_UNASSIGNED = Reason(
 )
 OLD_EXPORT = Reason(
     "old_export",
-    "The newest issue is from {newest:date}, but periods with no defects count up to today; give finished releases "
-    "their released_at and retired_at, or import a newer export.",
+    "The file's newest activity is from {newest:date}, so it is taken to be complete only up to then; give "
+    "exported_at if it was made later, or import a newer export.",
+)
+PAGES_PROVE_NOTHING = Reason(
+    "incomplete_export",
+    "With pages missing, the file does not show the defects to be complete; import all pages as one file, or once "
+    "they are all in, state complete_until on the project.",
+)
+OTHER_ISSUES_LAG = Reason(
+    "other_issues_lag",
+    "The file speaks for one release or id_prefix, and the project's other issues are not as recent, so complete_until "
+    "stays at {until:date}; import those too, or state complete_until on the project.",
+)
+OTHER_ISSUES_PRESUMED = Reason(
+    "other_issues_presumed_complete",
+    "The file speaks for one release or id_prefix, but all the project's issues now count as complete up to "
+    "{until:date}; import the others too if they have changed.",
+)
+GAP_NOT_COVERED = Reason(
+    "gap_not_covered",
+    "No export covers {start:date} to {end:date}, when more issues were to be expected; import one that does, or "
+    "state complete_until on the project.",
+)
+MANY_TINY_RELEASES = Reason(
+    "many_tiny_releases",
+    "{tiny} of the {releases} new releases are patches or pre-releases with few defects; set fold_versions in the "
+    "project's counting_rules to count them all in {lines:count release}.",
+)
+FIX_VERSIONS_UNUSED = Reason(
+    "fix_versions_unused",
+    "{defects:,} unassigned defects have a fix version; set use_fix_versions in the project's counting_rules to place "
+    "them by it.",
+)
+DATES_IMPORTED = Wording("{versions:count version}; the dates of {changed:count release} changed.")
+RELEASES_OVERDUE = Reason(
+    "releases_overdue",
+    "The planned date has passed, but nothing says that these shipped, so they have no released_at: {releases}. Mark "
+    "them released in the tracker and import again, or give each its date.",
+)
+RELEASE_DATES_CLASH = Reason(
+    "release_dates_clash",
+    "The tracker's dates were not taken for these releases, since started_at, released_at and retired_at would be out "
+    "of order: {releases}. Correct the tracker or the release, and import again.",
+)
+DATES_KEPT_FOR_LATER = Reason(
+    "dates_kept_for_later",
+    "No release was made for {versions:count version} ({names}). Each gets its dates once you create it, or an import "
+    "brings defects for it.",
 )
 NOTHING_COUNTS = Reason(
     "no_issue_counts", "No issue counts as a defect; see each one's reason, and the project's counting_rules."

@@ -12,6 +12,7 @@ ORIGIN_ROW = Reason("origin_row", "the starting point, at time 0")
 FUTURE_PERIOD = Reason("period_not_begun", "a period that has not begun")
 PULL_REQUEST = Reason("pull_request", "a pull request")
 UNDATED_ISSUE = Reason("no_creation_date", "no creation date")
+UNDATED_VERSION = Reason("no_release_date", "no date")
 REPEATED_ISSUE = Reason("repeated_issue", "the same issue again")
 OTHER_RELEASE = Reason("other_release", "it belongs to another release")
 BEFORE_START = Reason("created_before_start", "it was created before started_at")
@@ -82,6 +83,22 @@ ALL_PRESUMED_DEFECTS = Reason(
 )
 IDS_MISSING = Reason(
     "ids_missing", "Issues with no id were named by their creation time, so a webhook would count them again."
+)
+MAYBE_RELEASE_DATES = Reason(
+    "may_be_release_dates",
+    "Each row has a version of its own, and was read as one defect; if these are the versions' dates, import the "
+    "file with layout=release_dates.",
+)
+VERSIONS_AS_NUMBERS = Reason(
+    "versions_as_numbers",
+    "Some versions are stored as numbers, so 2.10 reads as 2.1; if any ends in 0, make them text.",
+)
+UNKNOWN_RELEASE_STATUS = Reason(
+    "unknown_release_status",
+    "Some values under {column} are not known, and were passed over; write released or unreleased.",
+)
+VERSION_DATE_UNREADABLE = Reason(
+    "version_date_unreadable", "Version {version} has {date} where a date is needed; correct it in the tracker."
 )
 PAGES_MISSING = Reason(
     "pages_missing",

@@ -2,7 +2,17 @@
 
 from relcast.text import about_defects
 from relcast.text.messages import Message
-from relcast.trackers.interface import Headers, IssueEvent, Record, Step, Tracker, get_object, verify_sha256_signature
+from relcast.trackers.interface import (
+    Headers,
+    IssueEvent,
+    Record,
+    Step,
+    Tracker,
+    VersionRecord,
+    get_object,
+    get_text,
+    verify_sha256_signature,
+)
 
 _STEPS = {
     "opened": Step.OPENED,
@@ -33,3 +43,28 @@ class GitHub(Tracker):
     def read_export_record(self, record: Record) -> Record:
         """GitHub lists pull requests among the issues, and marks each with an object of links."""
         return {"pull_request": True} if isinstance(record.get("pull_request"), dict) else {}
+
+    def read_listed_version(self, record: Record) -> VersionRecord | None:
+        """The REST API and the `gh` command spell the fields differently."""
+        if "title" in record and record.keys() & {"due_on", "dueOn"} and not record.keys() & {"labels", "milestone"}:
+            return _read_milestone(record)
+        if record.keys() & {"tag_name", "tagName"} and record.keys() & {"published_at", "publishedAt"}:
+            is_draft = bool(record.get("draft") or record.get("isDraft"))
+            return VersionRecord(
+                get_text(record, "tag_name", "tagName"),
+                "" if is_draft else get_text(record, "published_at", "publishedAt"),
+                not is_draft,
+                prerelease=bool(record.get("prerelease") or record.get("isPrerelease")),
+            )
+        return None
+
+    def read_issue_versions(self, record: Record) -> list[VersionRecord]:
+        milestone = get_object(record, "milestone")
+        return [_read_milestone(milestone)] if milestone.keys() & {"due_on", "dueOn"} else []
+
+
+def _read_milestone(milestone: Record) -> VersionRecord:
+    """A milestone shipped when it was closed. `gh issue list` gives no state, so its dates can only be plans."""
+    state, due = get_text(milestone, "state").casefold(), get_text(milestone, "due_on", "dueOn")
+    closed = get_text(milestone, "closed_at", "closedAt") if state == "closed" else ""
+    return VersionRecord(get_text(milestone, "title"), closed or due, state == "closed" if state else None)

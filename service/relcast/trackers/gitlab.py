@@ -6,7 +6,17 @@ import hmac
 
 from relcast.text import about_defects
 from relcast.text.messages import Message
-from relcast.trackers.interface import Headers, IssueEvent, Record, Step, Tracker, compare_secrets, get_object
+from relcast.trackers.interface import (
+    Headers,
+    IssueEvent,
+    Record,
+    Step,
+    Tracker,
+    VersionRecord,
+    compare_secrets,
+    get_object,
+    get_text,
+)
 
 _STEPS = {"open": Step.OPENED, "update": Step.EDITED}
 
@@ -46,3 +56,24 @@ class GitLab(Tracker):
         if isinstance(milestone := record.get("milestone"), dict) and "project_id" in record:
             return {"milestone_id": milestone.get("id")}
         return {}
+
+    def read_listed_version(self, record: Record) -> VersionRecord | None:
+        if {"tag_name", "released_at"} <= record.keys():
+            shipped = not record.get("upcoming_release")
+            return VersionRecord(get_text(record, "tag_name"), get_text(record, "released_at"), shipped)
+        # An issue has a title and a due date too, but no start date, and always has labels.
+        is_milestone = {"iid", "title", "due_date", "start_date"} <= record.keys() and "labels" not in record
+        return _read_milestone(record) if is_milestone else None
+
+    def read_issue_versions(self, record: Record) -> list[VersionRecord]:
+        milestone = get_object(record, "milestone")
+        return [_read_milestone(milestone)] if "due_date" in milestone else []
+
+
+def _read_milestone(milestone: Record) -> VersionRecord:
+    """GitLab keeps no date of closing. A closed milestone shipped when it was due, or by its last change if earlier."""
+    state, date = get_text(milestone, "state"), get_text(milestone, "due_date")
+    if state == "closed" and date:
+        date = min(date, get_text(milestone, "updated_at") or date)
+    shipped = state == "closed" if state else None
+    return VersionRecord(get_text(milestone, "title"), date, shipped, get_text(milestone, "start_date"))

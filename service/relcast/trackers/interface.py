@@ -40,6 +40,19 @@ class IssueEvent:
     deleted: bool = False
 
 
+@dataclass(frozen=True)
+class VersionRecord:
+    """A version, milestone or release, with its dates as the tracker wrote them. An empty text is no date."""
+
+    name: str
+    # When it shipped, or else when it is planned to.
+    released: str
+    # None where the record does not say.
+    shipped: bool | None
+    started: str = ""
+    prerelease: bool = False
+
+
 class Tracker(ABC):
     # As it stands in the webhook's address.
     name: ClassVar[str]
@@ -59,6 +72,23 @@ class Tracker(ABC):
     def read_export_record(self, record: Record) -> Record:
         """Give the fields to add to one record of a JSON export. A record of another tracker gets none."""
         return {}
+
+    def read_listed_version(self, record: Record) -> VersionRecord | None:
+        """Read one entry of this tracker's list of versions, milestones or releases. Any other record gives None."""
+        return None
+
+    def read_issue_versions(self, record: Record) -> list[VersionRecord]:
+        """Give the versions or milestones that one issue of a JSON export describes."""
+        return []
+
+    def unwrap_version_page(self, document: Record) -> list[Record]:
+        """Give the entries on a page of versions, where the tracker wraps them otherwise than issues."""
+        return []
+
+
+def get_text(record: Record, *names: str) -> str:
+    """Give the first of these fields that holds anything, as text."""
+    return next((str(record[name]) for name in names if record.get(name)), "")
 
 
 def get_object(record: Record, name: str) -> Record:

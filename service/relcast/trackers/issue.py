@@ -29,6 +29,7 @@ class Issue:
     deleted: bool = False
     # Orders reports that have the same `updated_at`, which trackers give only to the second.
     sequence: int = 0
+    fix_versions: list[str] | None = None
 
     def __reduce__(self) -> tuple[object, tuple[object, ...]]:
         """As a tuple: pickle's own way keeps a dictionary alive for each of an export's many issues."""

@@ -2,7 +2,17 @@
 
 from relcast.text import about_defects
 from relcast.text.messages import Message
-from relcast.trackers.interface import Headers, IssueEvent, Record, Step, Tracker, get_object, verify_sha256_signature
+from relcast.trackers.interface import (
+    Headers,
+    IssueEvent,
+    Record,
+    Step,
+    Tracker,
+    VersionRecord,
+    get_object,
+    get_text,
+    verify_sha256_signature,
+)
 
 _CREATED, _UPDATED, _DELETED = "jira:issue_created", "jira:issue_updated", "jira:issue_deleted"
 
@@ -20,3 +30,29 @@ class Jira(Tracker):
             return about_defects.OTHER_EVENT(wanted="created, updated and deleted issues")
         step = Step.OPENED if event == _CREATED else Step.CLASSIFIED_OR_CLOSED
         return IssueEvent(get_object(payload, "issue"), step, deleted=event == _DELETED)
+
+    def read_listed_version(self, record: Record) -> VersionRecord | None:
+        is_version = "name" in record and "archived" in record and isinstance(record.get("released"), bool)
+        return _read_version(record) if is_version else None
+
+    def read_issue_versions(self, record: Record) -> list[VersionRecord]:
+        fields = get_object(record, "fields") or record
+        lists = [found for name in ("versions", "fixVersions") if isinstance(found := fields.get(name), list)]
+        return [
+            _read_version(version)
+            for versions in lists
+            for version in versions
+            if isinstance(version, dict) and ("released" in version or "releaseDate" in version)
+        ]
+
+    def unwrap_version_page(self, document: Record) -> list[Record]:
+        values = document.get("values")
+        return values if isinstance(values, list) and "startAt" in document else []
+
+
+def _read_version(version: Record) -> VersionRecord:
+    """`releaseDate` is only a plan until `released` is set."""
+    shipped = released if isinstance(released := version.get("released"), bool) else None
+    return VersionRecord(
+        get_text(version, "name"), get_text(version, "releaseDate"), shipped, get_text(version, "startDate")
+    )

@@ -104,6 +104,13 @@ def documents_to_grid(found: Sequence[Any]) -> Grid:
     return Grid(kind, [Row(number, list(map(_to_cell, cells))) for number, cells in enumerate(rows, 1)])
 
 
+def list_records(found: Sequence[Any]) -> Iterator[dict[str, Any]]:
+    for document in found:
+        for item in _items(document):
+            if isinstance(item, dict):
+                yield item["node"] if isinstance(item.get("node"), dict) else item
+
+
 def records_to_grid(records: Sequence[Any], kind: str = "json") -> Grid:
     check_size(len(records), 0)
     flat = [_flatten_record(record) if isinstance(record, dict) else {} for record in records]

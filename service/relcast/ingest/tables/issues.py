@@ -19,7 +19,7 @@ from relcast.text.folding import fold_to_words
 from relcast.trackers.counting import DefectClassifier
 from relcast.trackers.issue import Issue
 
-_LISTS = ("labels", "versions", "components")
+_LISTS = ("labels", "versions", "fix_versions", "components")
 _TEXTS = (
     "tracker_id",
     "type",

@@ -2,7 +2,7 @@
 
 import re
 
-from relcast.schemas.reading import IssueRole, TableRole
+from relcast.schemas.reading import IssueRole, ReleaseRole, TableRole
 from relcast.text.folding import fold_to_words
 
 
@@ -32,6 +32,7 @@ _ISSUE_NAMES = _rank_names(
     resolution="resolution, resolved reason, state reason, reason, losung, resolucion",
     versions="affects version s, affects versions, affects version, affected versions, affected version, "
     "affects versions combined, versions, version, found in, found in version, release",
+    fix_versions="fix version s, fix versions, fix version, fix versions combined",
     milestone="milestone, milestone title, target milestone, target version, fixed version",
     milestone_id="milestone id",
     components="component s, components, component, layer, tier, module, area path, area, category",
@@ -61,6 +62,18 @@ _TABLE_NAMES = _rank_names(
     tested_until="tested until",
     severity="severity, severity class, priority",
     release="release, version, release number, release name",
+)
+_RELEASE_NAMES = _rank_names(
+    release="version, release, version name, release name, version number, release number, fix version, "
+    "fix version s, milestone, tag, tag name, name, title, versions, releases",
+    released="actual release date, release date, released at, released on, date released, released date, released, "
+    "releasedate, date of release, ship date, shipped, shipped on, shipped at, ga date, ga, general availability, "
+    "launch date, go live, go live date, published, published at, actual date, actual, veroffentlichungsdatum, "
+    "freigabedatum, releasedatum, date de sortie, fecha de lanzamiento, date, datum, fecha",
+    planned="planned release date, planned date, planned release, planned, target date, due date, due on, due"
+    ", end date",
+    started="start date, started at, started on, started, start, test start, testing start, startdatum",
+    status="status, state",
 )
 # For tables with one column of counts for each tier.
 TIER_WORDS = {"presentation", "ui", "frontend", "business", "logic", "backend", "database", "db", "data"}
@@ -143,6 +156,10 @@ def find_issue_role(name: str) -> tuple[IssueRole, int] | None:
         name = custom[1]
     name = re.sub(r"^(System|Microsoft\.VSTS\.\w+|fields)\.|\.(name|title)$", "", name)
     return _ISSUE_NAMES.get(_without_units(name))  # type: ignore[return-value]
+
+
+def find_release_role(name: str) -> tuple[ReleaseRole, int] | None:
+    return _RELEASE_NAMES.get(_without_units(name))  # type: ignore[return-value]
 
 
 def find_table_role(name: str) -> tuple[TableRole, int] | None:
