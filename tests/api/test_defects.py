@@ -153,7 +153,7 @@ def test_an_export_makes_its_releases_and_a_second_import_changes_nothing(client
         5,
         3,
     )
-    assert "up to today" in first["warnings"][-1]
+    assert first["warning_codes"][-1] == "old_export"
     before = client.get(f"{project}/defects.csv").content
     assert ok(upload(client, f"{project}/imports", JIRA))["defects"]["unchanged"] == 5
     assert client.get(f"{project}/defects.csv").content == before

@@ -10,12 +10,10 @@ from sqlalchemy.orm import Session
 
 from relcast.errors import ConflictError, InputError
 from relcast.schemas.defects import Changes, DefectFields, Outcome
-from relcast.schemas.projects import NewRelease
-from relcast.services import placement, releases
+from relcast.services import completeness, placement, release_making
 from relcast.services.placement import REPORTED, Placement, Placer, StoredDefect
 from relcast.store.tables import DefectRow, ProjectRow, now
 from relcast.trackers.issue import Issue
-from relcast.trackers.versions import version_sort_key
 
 # Within both databases' limits on parameters, and keeps a large import's memory flat.
 BATCH = 1_000
@@ -27,7 +25,7 @@ def to_issue(external_id: str, fields: DefectFields) -> Issue:
         name: getattr(fields, name) or ""
         for name in ("type", "status", "resolution", "milestone", "priority", "severity")
     }
-    lists = {name: getattr(fields, name) for name in ("labels", "versions", "components")}
+    lists = {name: getattr(fields, name) for name in ("labels", "versions", "fix_versions", "components")}
     return Issue(
         external_id,
         fields.created_at,
@@ -52,13 +50,25 @@ def upsert(
 
     `current` takes a report with no time of update to be true as of now, rather than of unknown age.
     """
-    changes = Changes(releases_created=_create_releases(session, project, issues) if create_releases else [])
+    changes = Changes(
+        releases_created=release_making.create_for_issues(session, project, issues) if create_releases else []
+    )
+    if changes.releases_created:
+        placement.place_all(session, project)
     placer, row_ids = Placer(session, project), _find_row_ids(session, project, issues)
+    placement.drop_overdue_plans(session, project, placer)
     # Of two reports of one issue in a request, the later stands.
     remaining = iter({issue.external_id: issue for issue in issues}.values())
     while batch := list(islice(remaining, BATCH)):
         pairs = _pair_with_stored(session, project, batch, row_ids)
         _store_batch(session, project, pairs, placer, changes, refuse=refuse, current=current)
+    return changes
+
+
+def write(session: Session, project: ProjectRow, issues: Sequence[Issue], *, create_releases: bool = False) -> Changes:
+    """Stores what a program reports as true now."""
+    changes = upsert(session, project, issues, create_releases=create_releases, current=True)
+    completeness.note_live_reports(session, project, issues)
     return changes
 
 
@@ -184,16 +194,3 @@ def _check_destination(issue: Issue, placer: Placer) -> None:
             "create it first.",
             "release",
         )
-
-
-def _create_releases(session: Session, project: ProjectRow, issues: Sequence[Issue]) -> list[str]:
-    placer = Placer(session, project)
-    wanted = {placer.name_for(issue) or issue.milestone for issue in issues if not placer.counter.exclusion(issue)}
-    created = []
-    for name in sorted((name for name in wanted if name and name.strip(".")), key=version_sort_key):
-        if not placer.release_called(name):
-            placer.add(releases.create(session, project, NewRelease(name=name)))
-            created.append(name)
-    if created:
-        placement.place_all(session, project)
-    return created

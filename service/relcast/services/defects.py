@@ -10,14 +10,14 @@ from sqlalchemy.orm import Session
 from relcast.errors import NotFoundError
 from relcast.ingest.formats.csv_export import write_csv
 from relcast.schemas.defects import Defect, DefectFilter, Delivery, Outcome
-from relcast.services import defect_updates, placement, releases
+from relcast.services import completeness, defect_updates, placement, releases
 from relcast.store.defects import select_defects
 from relcast.store.releases import get_release_names
 from relcast.store.tables import DefectRow, ProjectRow, now
 from relcast.trackers.issue import Issue
 
 # In a download, under the names by which an import knows them.
-_REPORTED_COLUMNS = [name for name in placement.REPORTED if name not in ("deleted", "sequence")]
+_REPORTED_COLUMNS = [name for name in placement.REPORTED if name not in ("deleted", "sequence", "fix_versions")]
 _DERIVED_COLUMNS = ("counted", "counted_in_release", "counted_in_phase", "counted_layer", "counted_severity", "why_not")
 
 
@@ -57,6 +57,7 @@ def remove(session: Session, project: ProjectRow, external_id: str) -> None:
 def deliver(session: Session, project: ProjectRow, issue: Issue) -> Delivery:
     """A tracker pauses a webhook that is refused, so an issue with nowhere to go is stored unassigned."""
     changes = defect_updates.upsert(session, project, [issue], refuse=False)
+    completeness.note_live_reports(session, project, [issue])
     outcome = next(each for each in get_args(Outcome) if getattr(changes, each))
     row = session.scalar(select_defects(project).where(DefectRow.external_id == issue.external_id))
     return Delivery(
@@ -78,7 +79,7 @@ def to_responses(session: Session, project: ProjectRow, rows: Sequence[DefectRow
                 name: getattr(row, name) or None
                 for name in ("type", "status", "resolution", "milestone", "priority", "pinned_release")
             },
-            **{name: getattr(row, name) or [] for name in ("labels", "versions", "components")},
+            **{name: getattr(row, name) or [] for name in ("labels", "versions", "fix_versions", "components")},
             release=names.get(row.release_id),
             reason=reasons.get(row.id),
             severity=row.grade,
@@ -99,10 +100,12 @@ def write_defects_csv(session: Session, project: ProjectRow, wanted: DefectFilte
             row.layer,
             row.grade,
             row.reason,
+            row.fix_versions,
         ]
         for row in session.scalars(select_filtered(session, project, wanted).execution_options(yield_per=1000))
     )
-    return write_csv([*_REPORTED_COLUMNS, *_DERIVED_COLUMNS], rows)
+    # The fix versions come last, since programs may read the other columns by their places.
+    return write_csv([*_REPORTED_COLUMNS, *_DERIVED_COLUMNS, "fix_versions"], rows)
 
 
 def _explain_placements(session: Session, project: ProjectRow, rows: Sequence[DefectRow]) -> dict[int, str | None]:

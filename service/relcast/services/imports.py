@@ -1,6 +1,5 @@
 """A file's contents into a project."""
 
-from datetime import timedelta
 from typing import Literal
 
 from sqlalchemy.orm import Session
@@ -9,23 +8,23 @@ from relcast.calendar import Calendar
 from relcast.errors import InputError
 from relcast.ingest.files import FileContents
 from relcast.ingest.series.assembly import Series
-from relcast.ingest.uploads import get_named_release, require_release
+from relcast.ingest.uploads import require_release
 from relcast.schemas.base import Phase
 from relcast.schemas.defects import Import, ImportedSeries
 from relcast.schemas.projects import NewRelease
 from relcast.schemas.upload import ImportRequest
-from relcast.services import defect_updates, placement, release_data, releases
+from relcast.services import date_imports, issue_imports, placement, projects, release_data, releases
 from relcast.store.releases import get_release
-from relcast.store.tables import DataRow, ProjectRow, ReleaseRow, now
+from relcast.store.tables import DataRow, ProjectRow, ReleaseRow
 from relcast.text import about_defects
-
-OLD_EXPORT = timedelta(days=14)
 
 
 def store_contents(session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest) -> Import:
     """For a dry run the caller rolls the session back."""
     if contents.source.layout == "defects":
-        return _store_issues(session, project, contents, request)
+        return issue_imports.store_issues(session, project, contents, request)
+    if contents.source.layout == "release_dates":
+        return date_imports.store_dates(session, project, contents, request)
     release = request.release
     chosen = contents.series
     if release and (names := [series.release for series in chosen if series.release]):
@@ -48,6 +47,8 @@ def store_contents(session: Session, project: ProjectRow, contents: FileContents
         series=imported,
         defects=None,
         releases_created=created,
+        complete_until=project.complete_until,
+        unverified_gap=projects.to_gap(project),
     )
 
 
@@ -94,40 +95,3 @@ def _warn_of_other_unit(project: ProjectRow, series: Series) -> set[str]:
     ):
         return set()
     return {about_defects.OTHER_TIME_UNIT(found=Calendar(series.time_unit).plural, expected=project.time_unit)}
-
-
-def _store_issues(session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest) -> Import:
-    release = request.release
-    issues, warnings = contents.issues, list(contents.source.warnings)
-    if release and (own := [issue for issue in issues if get_named_release(issue) == release]):
-        if len(own) < len(issues):
-            warnings.append(about_defects.OTHER_RELEASES_LEFT_OUT(release=release, others=len(issues) - len(own)))
-        issues = own
-        for issue in issues:
-            issue.pinned_release = issue.pinned_release or ""
-    elif release:
-        if named := sorted(set(filter(None, map(get_named_release, issues)))):
-            warnings.append(about_defects.ALL_PINNED(named=named[:5], release=release))
-        for issue in issues:
-            issue.pinned_release = release
-    for issue in issues:
-        issue.add_prefix(request.id_prefix)
-    changes = defect_updates.upsert(session, project, issues, create_releases=request.create_releases)
-    if changes.unassigned:
-        warnings.append(about_defects.DEFECTS_UNASSIGNED(defects=changes.unassigned))
-    newest = max((issue.updated_at or issue.created_at for issue in issues), default=now())
-    if now() - newest > OLD_EXPORT:
-        warnings.append(about_defects.OLD_EXPORT(newest=newest))
-    if issues and not changes.counted:
-        warnings.append(about_defects.NOTHING_COUNTS())
-    return Import(
-        dry_run=request.dry_run,
-        summary=about_defects.ISSUES_IMPORTED(
-            issues=len(issues), known=changes.unchanged + changes.outdated, **dict(changes)
-        ),
-        warnings=warnings,
-        source=contents.source,
-        series=[],
-        defects=changes,
-        releases_created=changes.releases_created,
-    )

@@ -12,11 +12,11 @@ from relcast.schemas.base import Phase, Severity
 from relcast.services import projects
 from relcast.store import refits
 from relcast.store.releases import find_releases_with_own_data, load_releases
-from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow
+from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow, now
 from relcast.text import about_defects
 from relcast.trackers.counting import DefectClassifier
 from relcast.trackers.issue import Issue
-from relcast.trackers.versions import version_sort_key
+from relcast.trackers.versions import fold_to_line, opens_line, version_sort_key
 
 REPORTED = tuple(field.name for field in fields(Issue))
 
@@ -38,7 +38,8 @@ class StoredDefect(NamedTuple):
 
 class Placer:
     def __init__(self, session: Session, project: ProjectRow) -> None:
-        self.counter = DefectClassifier(projects.get_rules(project))
+        self._rules = projects.get_rules(project)
+        self.counter = DefectClassifier(self._rules)
         ordered = load_releases(session, project)
         self._direct = find_releases_with_own_data(session, project.id)
         self._by_name = {
@@ -47,21 +48,42 @@ class Placer:
         self._by_name |= {name: release for release in ordered for name in release.aliases}
         self._by_name |= {release.name: release for release in ordered}
         self._dated = [release for release in ordered if release.started_at and release.id not in self._direct]
+        self._lines = {_make_line_key(each.name): each for each in reversed(ordered) if opens_line(each.name)}
+        self.overdue = [
+            each for each in ordered if each.date_source == "plan" and each.released_at and each.released_at <= now()
+        ]
 
     def add(self, release: ReleaseRow) -> None:
         self._by_name |= dict.fromkeys((_fold_version(release.name), release.name), release)
+        if opens_line(release.name):
+            self._lines.setdefault(_make_line_key(release.name), release)
 
     def release_called(self, name: str | None) -> ReleaseRow | None:
-        return (self._by_name.get(name) or self._by_name.get(_fold_version(name))) if name else None
+        """A release of that very name comes before its line, so that one patch can be followed on its own."""
+        if not name:
+            return None
+        return self.find_by_name(name) or (self.find_line(name) if self._rules.fold_versions else None)
+
+    def find_by_name(self, name: str) -> ReleaseRow | None:
+        return self._by_name.get(name) or self._by_name.get(_fold_version(name))
+
+    def find_line(self, version: str) -> ReleaseRow | None:
+        """For 2.7.3, the release called 2.7, or else 2.7.0."""
+        return self.find_by_name(fold_to_line(version)) or self._lines.get(_make_line_key(version))
+
+    def to_release_name(self, version: str) -> str:
+        """The name that a new release for this version would have."""
+        return fold_to_line(version) if self._rules.fold_versions else version
 
     def name_for(self, issue: Issue) -> str | None:
         """The release that the issue itself names, whether or not that exists."""
-        if issue.pinned_release or not issue.versions:
+        versions = issue.versions or (issue.fix_versions if self._rules.use_fix_versions else None)
+        if issue.pinned_release or not versions:
             return issue.pinned_release or None
-        known = [release for version in issue.versions if (release := self.release_called(version))]
-        if len(known) == len(issue.versions):
+        known = [release for version in versions if (release := self.release_called(version))]
+        if len(known) == len(versions):
             return min(known, key=lambda release: release.position).name
-        return min(issue.versions, key=version_sort_key)
+        return min(versions, key=version_sort_key)
 
     def named_release(self, issue: Issue) -> ReleaseRow | None:
         if name := self.name_for(issue):
@@ -78,7 +100,7 @@ class Placer:
         name = self.name_for(issue)
         release = self.named_release(issue) or (None if name else self._release_at(issue.created_at))
         if release is None and name:
-            reason = about_defects.NO_SUCH_RELEASE(release=name)
+            reason = about_defects.NO_SUCH_RELEASE(release=self.to_release_name(name))
         elif release is None and issue.milestone:
             reason = about_defects.MILESTONE_NO_RELEASE(milestone=issue.milestone)
         elif release is None:
@@ -102,6 +124,10 @@ def _fold_version(name: str) -> str:
     """Trackers write the same version as `V1.0` and `1.0`."""
     folded = name.casefold()
     return folded[1:] if folded[:1] == "v" and folded[1:2].isdigit() else folded
+
+
+def _make_line_key(version: str) -> str:
+    return fold_to_line(version).casefold()
 
 
 def load_defects(session: Session, condition: ColumnElement[bool]) -> list[StoredDefect]:
@@ -129,6 +155,14 @@ def place_all(session: Session, project: ProjectRow) -> None:
     if changes:
         session.execute(update(DefectRow), changes)
     note_moves(session, project, moved)
+
+
+def drop_overdue_plans(session: Session, project: ProjectRow, placer: Placer) -> None:
+    """A tracker's planned date passes by itself. Left in place, it would make the release look shipped."""
+    for release in placer.overdue:
+        release.released_at = None
+    if placer.overdue:
+        place_all(session, project)
 
 
 def is_tracked(session: Session, release: ReleaseRow) -> bool:

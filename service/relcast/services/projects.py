@@ -8,8 +8,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from relcast.errors import ConflictError, NotFoundError
-from relcast.schemas.projects import NewProject, Project, ProjectSettings
+from relcast.schemas.projects import Gap, NewProject, Project, ProjectSettings
 from relcast.schemas.reading import CountingRules
+from relcast.services import completeness
 from relcast.store.database import insert_if_absent
 from relcast.store.tables import ProjectRow
 
@@ -28,18 +29,24 @@ def find(session: Session, key: str, *, lock: bool = False) -> ProjectRow:
 
 
 def create(session: Session, new: NewProject) -> ProjectRow:
-    if not insert_if_absent(session, ProjectRow, **new.model_dump(mode="json") | {"name": new.name or new.key}):
+    settings = new.model_dump(mode="json", exclude={"complete_until"}) | {"name": new.name or new.key}
+    if not insert_if_absent(session, ProjectRow, **settings):
         raise ConflictError(
             f"A project with the key {new.key!r} exists already; choose another, or change it with PATCH.", "key"
         )
-    return find(session, new.key, lock=True)
+    project = find(session, new.key, lock=True)
+    if new.complete_until:
+        completeness.state_moment(project, new.complete_until)
+    return project
 
 
 def change(project: ProjectRow, settings: ProjectSettings) -> None:
-    changes = settings.model_dump(mode="json", exclude_unset=True)
+    changes = settings.model_dump(mode="json", exclude_unset=True, exclude={"complete_until"})
     changes["counting_rules"] = project.counting_rules | changes.get("counting_rules", {})
     for name, value in changes.items():
         setattr(project, name, value or project.key if name == "name" else value)
+    if settings.complete_until:
+        completeness.state_moment(project, settings.complete_until)
 
 
 def set_secret(project: ProjectRow, tracker: str, secret: str | None) -> str:
@@ -63,6 +70,13 @@ def get_zone(project: ProjectRow) -> ZoneInfo:
     return ZoneInfo(project.time_zone)
 
 
+def to_gap(project: ProjectRow) -> Gap | None:
+    gap = completeness.get_gap(project)
+    return Gap(start=gap.start, end=gap.end) if gap else None
+
+
 def to_response(project: ProjectRow) -> Project:
-    stored = {name: getattr(project, name) for name in Project.model_fields if name != "webhooks"}
-    return Project(**stored, webhooks=sorted(project.webhook_secrets))
+    stored = {
+        name: getattr(project, name) for name in Project.model_fields if name not in ("webhooks", "unverified_gap")
+    }
+    return Project(**stored, webhooks=sorted(project.webhook_secrets), unverified_gap=to_gap(project))

@@ -38,6 +38,7 @@ def create(session: Session, project: ProjectRow, new: NewRelease) -> ReleaseRow
         raise InputError(f"A project holds at most {MOST_RELEASES:,} releases; delete some, or use another project.")
     _check_name_is_free(session, project, new.name)
     release = ReleaseRow(project=project, **new.model_dump(exclude={"position"}), position=count + 1)
+    release.date_source = "person" if new.released_at else None
     session.add(release)
     _check_dates_and_move(session, release, new.position)
     return release
@@ -52,6 +53,8 @@ def change(session: Session, release: ReleaseRow, changes: ReleaseChange) -> Non
         if changes.model_fields_set.isdisjoint({"aliases"}) and count_release_defects(session, [release]):
             release.aliases = [*release.aliases, release.name]
         release.name = changes.name
+    if "released_at" in changes.model_fields_set and (changes.released_at or release.released_at):
+        release.date_source = "person"
     for name, value in changes.model_dump(include=changes.model_fields_set - {"name", "position"}).items():
         setattr(release, name, value)
     _check_dates_and_move(session, release, changes.position)
@@ -60,7 +63,7 @@ def change(session: Session, release: ReleaseRow, changes: ReleaseChange) -> Non
 def remove(session: Session, release: ReleaseRow) -> None:
     project = release.project
     session.delete(release)
-    _renumber(load_releases(session, project))
+    renumber(load_releases(session, project))
 
 
 def _check_name_is_free(session: Session, project: ProjectRow, name: str) -> None:
@@ -77,10 +80,10 @@ def _check_dates_and_move(session: Session, release: ReleaseRow, position: int |
     session.flush()
     if position is not None:
         others = [each for each in load_releases(session, release.project) if each is not release]
-        _renumber([*others[: position - 1], release, *others[position - 1 :]])
+        renumber([*others[: position - 1], release, *others[position - 1 :]])
 
 
-def _renumber(releases: Sequence[ReleaseRow]) -> None:
+def renumber(releases: Sequence[ReleaseRow]) -> None:
     for position, release in enumerate(releases, 1):
         release.position = position
 

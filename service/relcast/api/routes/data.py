@@ -81,8 +81,8 @@ def download_data(key: Key, name: Name, context: Reader, phase: InPhase = "testi
     openapi_extra=forms.document_form(ImportRequest, release="imported"),
 )
 async def import_file(key: Key, context: Creator, dry_run: bool = False) -> Response:
-    """Stores a table of failures as a release's data, or a tracker's export as defects. All of it is stored or none,
-    and a second import changes nothing.
+    """Stores a table of failures as a release's data, a tracker's export as defects, or a list of versions as release
+    dates. All of it is stored or none, and nothing counts twice.
     """
     content, request = await forms.read_form(context.request, ImportRequest)
     request.dry_run |= dry_run

@@ -29,14 +29,12 @@ _Log = Annotated[
 
 @routes.post(DEFECTS, response_model=Changes)
 def upsert_defects(key: Key, batch: Annotated[DefectBatch, body(two_issues=_BATCH)], context: Creator) -> Response:
-    """Creates or updates many defects by their external ids, all or none."""
+    """Creates or updates many defects by their external ids, all or none. It moves `complete_until` to now."""
     issues = [defect_updates.to_issue(defect.external_id, defect) for defect in batch.defects]
 
     def upsert(session: Session) -> Reply:
         project = projects.find(session, key, lock=True)
-        return Reply(
-            200, defect_updates.upsert(session, project, issues, create_releases=batch.create_releases, current=True)
-        )
+        return Reply(200, defect_updates.write(session, project, issues, create_releases=batch.create_releases))
 
     return context.once(upsert)
 
@@ -74,7 +72,7 @@ def upsert_defect(
     """Creates or replaces one defect."""
     with context.writing() as session:
         project = projects.find(session, key, lock=True)
-        changes = defect_updates.upsert(session, project, [defect_updates.to_issue(external_id, fields)], current=True)
+        changes = defect_updates.write(session, project, [defect_updates.to_issue(external_id, fields)])
         response.status_code = 201 if changes.created else 200
         return defects.to_responses(session, project, [defects.find(session, project, external_id, even_deleted=True)])[
             0

@@ -11,7 +11,7 @@ from relcast.api.responses import make_path
 from relcast.api.routing import router
 from relcast.schemas.base import Page
 from relcast.schemas.projects import NewProject, NewRelease, Project, ProjectSettings, Release, ReleaseChange
-from relcast.services import placement, projects, releases
+from relcast.services import placement, project_changes, projects, release_dates, releases
 from relcast.store.projects import select_projects
 from relcast.store.releases import select_releases
 
@@ -58,9 +58,7 @@ def change_project(
     """Changes the fields given, and within `counting_rules` the rules given. Data from defects follows at once."""
     with context.writing() as session:
         project = projects.find(session, key, lock=True)
-        projects.change(project, changes)
-        if "counting_rules" in changes.model_fields_set:
-            placement.place_all(session, project)
+        project_changes.change_project(session, project, changes)
         return projects.to_response(project)
 
 
@@ -75,6 +73,7 @@ def create_release(
     def create(session: Session) -> Reply:
         project = projects.find(session, key, lock=True)
         release = releases.create(session, project, new)
+        release_dates.apply_dates(session, project, new=[release])
         placement.place_all(session, project)
         return Reply(201, releases.to_responses(session, [release])[0], make_path(key, new.name))
 

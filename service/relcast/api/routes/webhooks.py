@@ -18,7 +18,7 @@ from relcast.ingest.webhooks import is_genuine, read_delivery
 from relcast.schemas import defects as schemas
 from relcast.schemas.defects import Delivery, SecretRequest
 from relcast.schemas.reading import IdPrefix
-from relcast.services import defects, projects
+from relcast.services import completeness, defects, projects
 from relcast.store.projects import get_webhook_secret
 from relcast.trackers import TRACKERS
 
@@ -108,11 +108,14 @@ def _receive(
             "give the tracker the same."
         )
     issue = read_delivery(tracker, headers, content)
+    # A ping or another kind of event does not show that issues are being sent, so it leaves `complete_until` alone.
     if isinstance(issue, str):
         return Delivery(outcome="ignored", reason=issue)
     issue.add_prefix(prefix)
     with service.database.writing() as session:
-        return defects.deliver(session, projects.find(session, key, lock=True), issue)
+        project = projects.find(session, key, lock=True)
+        completeness.note_feed(project, prefix)
+        return defects.deliver(session, project, issue)
 
 
 routes.include_router(_deliveries)

@@ -1,0 +1,31 @@
+"""A change to a project's settings, with all that follows from it."""
+
+from sqlalchemy.orm import Session
+
+from relcast.schemas.projects import ProjectSettings
+from relcast.schemas.reading import CountingRules
+from relcast.services import placement, projects, release_dates, release_making, version_lines
+from relcast.store.tables import DefectRow, ProjectRow
+
+
+def change_project(session: Session, project: ProjectRow, changes: ProjectSettings) -> None:
+    before = projects.get_rules(project)
+    projects.change(project, changes)
+    if "counting_rules" in changes.model_fields_set:
+        _follow_version_rules(session, project, before, projects.get_rules(project))
+        placement.place_all(session, project)
+
+
+def _follow_version_rules(session: Session, project: ProjectRow, before: CountingRules, after: CountingRules) -> None:
+    """These rules send defects to other releases, which must then exist."""
+    refolds = after.fold_versions != before.fold_versions
+    if not refolds and not (after.use_fix_versions and not before.use_fix_versions):
+        return
+    stored = placement.load_defects(session, DefectRow.project_id == project.id)
+    if refolds and after.fold_versions:
+        version_lines.fold_releases(session, project)
+    elif refolds:
+        version_lines.unfold_releases(session, project, [each.issue for each in stored])
+    moving = [each.issue for each in stored if refolds or (each.issue.fix_versions and not each.issue.versions)]
+    release_making.create_for_issues(session, project, moving)
+    release_dates.apply_dates(session, project)
