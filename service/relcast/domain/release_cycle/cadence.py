@@ -1,0 +1,55 @@
+"""The project's rhythm of releases: how much each one counts, and the gaps between them."""
+
+import numpy as np
+
+from relcast.domain.data import Array
+from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
+
+# A release comes into the evidence over this many days after it ships, so that no forecast jumps on that day.
+PHASE_IN_DAYS = 14.0
+# A release with this share of a typical release's defects counts as half a release. It is probably a patch, which
+# neither ends its predecessor's life nor sets the project's rhythm.
+PATCH_SIZE = 0.04
+# Gaps are averaged as logarithms of the gap plus this, so that two releases on one day do not rule the mean.
+GAP_OFFSET = 30.0
+# Each gap weighs this much of the next later one.
+GAP_DISCOUNT = 0.65
+
+
+def phase_in(days: Array) -> Array:
+    return np.clip(days / PHASE_IN_DAYS, 0.0, 1.0)
+
+
+def measure_typical_size(release: ReleaseHistory, project: ProjectHistory) -> float:
+    """The number of defects in the release that a random defect belongs to, which patches hardly lower."""
+    sizes = np.array([len(each.report_days) for each in (release, *project.dated_releases)], dtype=np.float64)
+    return float(sizes @ sizes / max(sizes.sum(), 1.0))
+
+
+def weigh_releases(project: ProjectHistory, typical_size: float) -> Array:
+    """How much each dated release counts as a release, from 0 to 1."""
+    sizes = np.array([len(each.report_days) for each in project.dated_releases], dtype=np.float64)
+    ages = -project.release_days
+    # A young release has had time for only a part of its defects.
+    relative_sizes = (sizes + 1) / (typical_size * (ages + 30) / (ages + 210) + 1)
+    return phase_in(ages) * relative_sizes**2 / (relative_sizes**2 + PATCH_SIZE**2)
+
+
+def average_gaps(release_days: Array, weights: Array) -> tuple[float, float]:
+    """The discounted mean of ln(gap + GAP_OFFSET) over the gaps between releases, and the weight behind it.
+
+    A release of weight w is treated as being there with probability w, so a gap reaches past patches to the last
+    release that counts.
+    """
+    releases = sorted(zip(release_days.tolist(), weights.tolist(), strict=True))
+    total = weight = 0.0
+    # The chance that any release came before this one, and the expected day of the last, times that chance.
+    chance = last_day = 0.0
+    for day, presence in releases:
+        if chance > 0:
+            discount = GAP_DISCOUNT ** (presence * chance)
+            total = discount * total + presence * chance * np.log(max(day - last_day / chance, 0.0) + GAP_OFFSET)
+            weight = discount * weight + presence * chance
+        chance = presence + (1 - presence) * chance
+        last_day = presence * day + (1 - presence) * last_day
+    return (float(total / weight), weight) if weight > 0 else (0.0, 0.0)
