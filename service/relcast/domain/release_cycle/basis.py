@@ -7,7 +7,7 @@ import numpy as np
 
 from relcast.domain.data import Array
 from relcast.domain.release_cycle.binning import find_start
-from relcast.domain.release_cycle.cadence import GAP_OFFSET, average_gaps, measure_typical_size, weigh_releases
+from relcast.domain.release_cycle.cadence import GAP_OFFSET, average_gaps, weigh_releases
 from relcast.domain.release_cycle.constants import FITTED
 from relcast.domain.release_cycle.dating import infer_release_days
 from relcast.domain.release_cycle.evidence import merge_reports, select_earlier_releases
@@ -50,7 +50,7 @@ def summarize_basis(release: ReleaseHistory, project: ProjectHistory) -> Basis:
         release_day = float(infer_release_days(release, project, np.array([0.5]), FITTED)[0])
     stream = merge_reports(release, project)
     start = find_start(stream)
-    earlier = [each for each in select_earlier_releases(release_day, project) if _count(each.report_days, start, 0)]
+    earlier = [each for each in project.dated_releases[select_earlier_releases(release_day, project)] if _count(each.report_days, start, 0)]
     launches = [
         Launch(each.name, _count(each.report_days, day - QUARTER, day), _count(each.report_days, day, day + HALF_YEAR))
         for each in earlier
@@ -68,7 +68,7 @@ def summarize_basis(release: ReleaseHistory, project: ProjectHistory) -> Basis:
 
 
 def _measure_gap(release: ReleaseHistory, project: ProjectHistory) -> float | None:
-    days, weights = project.release_days, weigh_releases(project, measure_typical_size(release, project))
+    days, weights = project.release_days, weigh_releases(release, project)
     if release.release_day is not None:
         days, weights = np.append(days, release.release_day), np.append(weights, 1.0)
     mean_log_gap, weight = average_gaps(days, weights)

@@ -1,5 +1,7 @@
 """The project's rhythm of releases: how much each one counts, and the gaps between them."""
 
+import math
+
 import numpy as np
 
 from relcast.domain.data import Array
@@ -9,7 +11,8 @@ from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
 PHASE_IN_DAYS = 14.0
 # A release with this share of a typical release's defects counts as half a release. It is probably a patch, which
 # neither ends its predecessor's life nor sets the project's rhythm.
-PATCH_SIZE = 0.04
+PATCH_SIZE = 0.06
+SIZE_MEMORY_DAYS = 1000.0
 # Gaps are averaged as logarithms of the gap plus this, so that two releases on one day do not rule the mean.
 GAP_OFFSET = 30.0
 # Each gap weighs this much of the next later one.
@@ -21,18 +24,24 @@ def phase_in(days: Array) -> Array:
 
 
 def measure_typical_size(release: ReleaseHistory, project: ProjectHistory) -> float:
-    """The number of defects in the release that a random defect belongs to, which patches hardly lower."""
+    """The number of defects in the release that a random recent defect belongs to, which patches hardly lower."""
     sizes = np.array([len(each.report_days) for each in (release, *project.dated_releases)], dtype=np.float64)
-    return float(sizes @ sizes / max(sizes.sum(), 1.0))
+    weights = sizes * np.exp(np.append(0.0, project.release_days) / SIZE_MEMORY_DAYS)
+    return float(weights @ sizes / max(weights.sum(), 1.0))
 
 
-def weigh_releases(project: ProjectHistory, typical_size: float) -> Array:
-    """How much each dated release counts as a release, from 0 to 1."""
+def weigh_sizes(project: ProjectHistory, typical_size: float) -> Array:
+    """How much each dated release counts by its size, from 0 for a patch to 1."""
     sizes = np.array([len(each.report_days) for each in project.dated_releases], dtype=np.float64)
     ages = -project.release_days
     # A young release has had time for only a part of its defects.
-    relative_sizes = (sizes + 1) / (typical_size * (ages + 30) / (ages + 210) + 1)
-    return phase_in(ages) * relative_sizes**2 / (relative_sizes**2 + PATCH_SIZE**2)
+    relative_sizes = (sizes + 0.5) / (typical_size * (ages + 90) / (ages + 210) + 0.5)
+    return relative_sizes**4 / (relative_sizes**4 + PATCH_SIZE**4)
+
+
+def weigh_releases(release: ReleaseHistory, project: ProjectHistory) -> Array:
+    """How much each dated release counts in the project's rhythm, from 0 to 1."""
+    return phase_in(-project.release_days) * weigh_sizes(project, measure_typical_size(release, project))
 
 
 def average_gaps(release_days: Array, weights: Array) -> tuple[float, float]:
@@ -48,7 +57,7 @@ def average_gaps(release_days: Array, weights: Array) -> tuple[float, float]:
     for day, presence in releases:
         if chance > 0:
             discount = GAP_DISCOUNT ** (presence * chance)
-            total = discount * total + presence * chance * np.log(max(day - last_day / chance, 0.0) + GAP_OFFSET)
+            total = discount * total + presence * chance * math.log(max(day - last_day / chance, 0.0) + GAP_OFFSET)
             weight = discount * weight + presence * chance
         chance = presence + (1 - presence) * chance
         last_day = presence * day + (1 - presence) * last_day

@@ -10,7 +10,7 @@ import numpy as np
 
 from relcast.domain.data import Array
 from relcast.domain.release_cycle.binning import bin_exposure, bin_reports, drop_before, find_start
-from relcast.domain.release_cycle.cadence import average_gaps, measure_typical_size, weigh_releases
+from relcast.domain.release_cycle.cadence import average_gaps, weigh_releases
 from relcast.domain.release_cycle.constants import Constants
 from relcast.domain.release_cycle.evidence import merge_reports
 from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
@@ -55,7 +55,7 @@ def weigh_release_days(release: ReleaseHistory, project: ProjectHistory, constan
 
 
 def _estimate_gap(release: ReleaseHistory, project: ProjectHistory, constants: Constants) -> Array:
-    presence = weigh_releases(project, measure_typical_size(release, project))
+    presence = weigh_releases(release, project)
     mean_log_gap, weight = average_gaps(project.release_days, presence)
     return estimate_gap(np.array(mean_log_gap), np.array(weight), constants.life_cycle)
 

@@ -14,7 +14,7 @@ from relcast.domain.release_cycle.binning import (
     drop_before,
     find_start,
 )
-from relcast.domain.release_cycle.cadence import average_gaps, measure_typical_size, phase_in, weigh_releases
+from relcast.domain.release_cycle.cadence import average_gaps, measure_typical_size, phase_in, weigh_sizes
 from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
 
 # The ages at which a life cycle is estimated. The step from -4 to 0 is the launch.
@@ -75,14 +75,17 @@ def gather_evidence(release: ReleaseHistory, release_day: float, project: Projec
     leads = np.concatenate((SHARES_BEFORE_RELEASE * wait, wait + DAYS_AFTER_RELEASE))
 
     typical_size = measure_typical_size(release, project)
-    presence = weigh_releases(project, typical_size)
+    size_weights = weigh_sizes(project, typical_size)
+    presence = phase_in(-project.release_days) * size_weights
     mean_log_gap, gap_weight = average_gaps(np.append(project.release_days, release_day), np.append(presence, 1.0))
     successors = presence * phase_in(project.release_days - release_day)
     successor_share, newer_share, undated_share, concentration = _split_recent_defects(release, release_day, project)
 
     earlier = select_earlier_releases(release_day, project)
-    streams = [drop_before(each.report_days, start) for each in earlier]
-    days = np.array([each.release_day for each in earlier], dtype=np.float64)[:, None]
+    streams = [drop_before(each.report_days, start) for each in project.dated_releases[earlier]]
+    days = project.release_days[earlier, None]
+    # Patches are a guide only to a release that has drawn next to nothing itself.
+    alike = 1 - (1 - size_weights[earlier, None]) * -np.expm1(-release.recent_count)
     tracked = np.array([1.0 if len(each) else np.exp(-typical_size / SPARSE_SIZE) for each in streams])[:, None]
     same_age = days - release_day + PAST_DAYS
     project_counts = bin_reports(stream, np.vstack((PAST_DAYS, same_age)))
@@ -102,7 +105,7 @@ def gather_evidence(release: ReleaseHistory, release_day: float, project: Projec
         newer_share=np.array([[newer_share]]),
         undated_share=np.array([[undated_share]]),
         older_concentration=np.array([[concentration]]),
-        earlier_weights=(phase_in(-days) * tracked)[None],
+        earlier_weights=(phase_in(-days) * tracked * alike)[None],
         earlier_counts=bin_each(streams, days + AGES)[None],
         earlier_exposure=bin_exposure(start, days + AGES)[None],
         earlier_own_counts=bin_each(streams, same_age)[None],
@@ -117,10 +120,10 @@ def merge_reports(release: ReleaseHistory, project: ProjectHistory) -> Array:
     return np.insert(others, np.searchsorted(others, release.report_days), release.report_days)
 
 
-def select_earlier_releases(release_day: float, project: ProjectHistory) -> list[ReleaseHistory]:
-    """The releases that shipped before `release_day`, latest first."""
+def select_earlier_releases(release_day: float, project: ProjectHistory) -> slice:
+    """The part of the dated releases that shipped before `release_day`."""
     later = int(np.count_nonzero(project.release_days >= release_day))
-    return project.dated_releases[later : later + MOST_EARLIER_RELEASES]
+    return slice(later, later + MOST_EARLIER_RELEASES)
 
 
 def _count_adopted(release_days: Array, weights: Array, days: Array) -> Array:

@@ -12,9 +12,9 @@ import numpy as np
 
 from relcast.domain.data import Array
 from relcast.domain.release_cycle.binning import PAST_DAYS, weigh_past
-from relcast.domain.release_cycle.cadence import GAP_OFFSET
+from relcast.domain.release_cycle.cadence import GAP_DISCOUNT, GAP_OFFSET, PHASE_IN_DAYS
 from relcast.domain.release_cycle.constants import LifeCycleConstants
-from relcast.domain.release_cycle.evidence import AGES, Evidence
+from relcast.domain.release_cycle.evidence import ADOPTION_DAYS, AGES, Evidence
 
 PRIOR_AGES = np.array([-730.0, -130, -22, -4, 0, 42, 130, 365, 1800])
 # The gap at which the prior shares hold as they stand, and the shortest that is believed.
@@ -51,7 +51,7 @@ def estimate_life_cycle(evidence: Evidence, constants: LifeCycleConstants) -> Li
     level = (count + 0.5) / (evidence.exposure @ memory) + evidence.unassigned_rate / (1 + count) ** 2
     gap = estimate_gap(evidence.mean_log_gap, evidence.gap_weight, constants)
     log_shares = compute_prior_shares(AGES, constants) + constants.gap_power * np.log(gap / REFERENCE_GAP)
-    faded_shares = np.exp(log_shares + compute_fade(np.maximum(AGES, 0) / gap, constants))
+    faded_shares = np.exp(log_shares + compute_fade(_count_usual_successors(evidence.age, gap), constants))
     correction, history_weights, inconsistency = _pool_earlier_releases(evidence, level, faded_shares, constants)
     profile = np.log(level) + log_shares + correction
 
@@ -71,9 +71,9 @@ def estimate_life_cycle(evidence: Evidence, constants: LifeCycleConstants) -> Li
 def estimate_gap(mean_log_gap: Array, weight: Array, constants: LifeCycleConstants) -> Array:
     """The usual days between releases: the observed mean, shrunk towards the prior's.
 
-    The prior's weight is squared away as gaps accumulate, or a weekly train would never be believed.
+    The prior is discounted as the oldest gap would be, or a weekly train would never be believed.
     """
-    prior_weight = constants.prior_gap_count / (1 + weight**2 / 4)
+    prior_weight = constants.prior_gap_count * np.maximum(1 - (1 - GAP_DISCOUNT) * weight, 0)
     prior = np.log(constants.prior_gap_days + GAP_OFFSET)
     mean = (weight * mean_log_gap + prior_weight * prior) / (weight + prior_weight)
     return np.maximum(np.exp(mean) - GAP_OFFSET, SHORTEST_GAP)
@@ -106,6 +106,20 @@ def warp_ages(ages: Array) -> Array:
 
 
 _KERNEL = np.exp(-(((warp_ages(AGES)[:, None] - warp_ages(AGES)) / BANDWIDTH) ** 2) / 2)
+
+
+_KERNEL *= (AGES[:, None] < 0) == (AGES < 0)
+
+
+def _count_usual_successors(age: Array, gap: Array) -> Array:
+    """The successors at AGES as `estimate_life_cycle` would count them, had they shipped evenly at the usual gap.
+
+    Earlier releases are held against this, so that only a departure from the project's rhythm changes the forecast.
+    """
+    first = gap / 2
+    last = np.maximum(np.minimum(AGES, age - PHASE_IN_DAYS / 2), first)
+    unadopted = np.exp(np.minimum(last - AGES, 0) / ADOPTION_DAYS) * -np.expm1((first - last) / ADOPTION_DAYS)
+    return (last - first - ADOPTION_DAYS * unadopted + np.maximum(AGES - np.maximum(age, 0), 0)) / gap
 
 
 def _pool_earlier_releases(

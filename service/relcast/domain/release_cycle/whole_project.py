@@ -88,4 +88,4 @@ def _measure_volatility(report_days: Array, start: float) -> float:
     noise = (1 / counts[:-1] + 1 / counts[1:]) / 2
     weights = np.minimum(exposure[:-1], exposure[1:]) / 28 * USUAL_VOLATILITY / (USUAL_VOLATILITY + noise)
     ratios = steps**2 / (USUAL_VOLATILITY + noise)
-    return float(np.log((weights @ ratios + USUAL_VOLATILITY_WEIGHT) / (weights.sum() + USUAL_VOLATILITY_WEIGHT)))
+    return float(np.log(0.2 + (weights @ ratios + USUAL_VOLATILITY_WEIGHT) / (weights.sum() + USUAL_VOLATILITY_WEIGHT)))
