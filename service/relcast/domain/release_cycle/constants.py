@@ -63,6 +63,8 @@ class AdjustmentConstants:
     newer_share: float
     undated_share: float
     older_concentration: float
+    # The power on the rise in the other releases' reports. A burst in the whole tracker says less about this release.
+    others_trend: float
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ class SpreadConstants:
     by_history: float
     by_inconsistency: float
     by_newer_share: float
+    by_concentration: float
     # The variance of a count over its mean, less the Poisson's 1.
     burst_count: float
 

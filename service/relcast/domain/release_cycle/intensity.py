@@ -13,16 +13,25 @@ import numpy as np
 from scipy.special import expit
 
 from relcast.domain.data import Array
-from relcast.domain.release_cycle.binning import weigh_past
+from relcast.domain.release_cycle.binning import PAST_DAYS, weigh_past
 from relcast.domain.release_cycle.constants import AdjustmentConstants, SpreadConstants
 from relcast.domain.release_cycle.evidence import Evidence
+from relcast.domain.release_cycle.history import RECENT_DAYS
 from relcast.domain.release_cycle.life_cycle import LifeCycle
 
 # Silence before shipping lowers a ratio no further than about this, however large the project: testing may not have
 # begun. The floor fades as the release matures.
 LEAST_RATIO = 0.05
+# Launches vary more in a project that the constants were not fitted on. This is added to the logarithm of the spread
+# across a launch, and is left out while fitting.
+LAUNCH_MARGIN = 0.2
+# A rate that has risen twice in a row by more than the first of these logarithms is held up, by at most the second.
+LEAST_RISE = 0.3
+LARGEST_LIFT = 0.7
 # The spread stops growing with the lead here, where the data ends.
 LONGEST_SPREAD_LEAD = 1100.0
+# A column for each of three spans of PAST_DAYS: about 13 to 4 weeks ago, 4 to 2 weeks ago, and since.
+_SPANS = np.array([(first <= PAST_DAYS) & (last > PAST_DAYS) for first, last in ((-80, -25), (-25, -14), (-14, 1))]).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +45,7 @@ class Intensity:
 
 
 def estimate_intensity(
-    evidence: Evidence, cycle: LifeCycle, adjustment: AdjustmentConstants, spread: SpreadConstants
+    evidence: Evidence, cycle: LifeCycle, adjustment: AdjustmentConstants, spread: SpreadConstants, margin: float = LAUNCH_MARGIN
 ) -> Intensity:
     # From 0 to 1: how much of the launch lies between now and each lead.
     launch = saturate(evidence.age + evidence.leads, 20) - saturate(evidence.age, 20)
@@ -45,15 +54,17 @@ def estimate_intensity(
         + _weigh_own_reports(evidence, cycle, launch, adjustment)
         + adjustment.successor_share * evidence.successor_share
         + adjustment.newer_share * evidence.newer_share * (1 + launch + saturate(evidence.leads, 90))
-        + adjustment.undated_share * evidence.undated_share
-        + adjustment.older_concentration * evidence.older_concentration * launch * (1 - cycle.history_weights)
+        + adjustment.undated_share * evidence.undated_share * (1 + launch)
+        + adjustment.older_concentration * evidence.older_concentration * launch
+        + adjustment.others_trend * _measure_trend_of_others(evidence)
+        + sustain_rise(evidence.own_counts, cycle.past_counts, evidence.leads)
     )
     own_count = evidence.own_counts @ weigh_past(adjustment.long_memory_days)[:, None]
     log_scales = (
         spread.base
         + spread.by_lead * np.log1p(np.minimum(evidence.leads, LONGEST_SPREAD_LEAD) / 90)
         + spread.by_wait * saturate(-evidence.age, 90)
-        + spread.by_launch * launch
+        + (spread.by_launch + spread.by_concentration * evidence.older_concentration + margin) * launch
         + spread.by_sparsity / np.sqrt(1 + own_count)
         + spread.by_history * cycle.history_weights
         + spread.by_inconsistency * cycle.inconsistency
@@ -66,6 +77,28 @@ def saturate(days: Array, half_way: float) -> Array:
     """0 up to day 0, then rising towards 1."""
     days = np.maximum(days, 0.0)
     return days / (days + half_way)
+
+
+def sustain_rise(counts: Array, expected_counts: Array, leads: Array) -> Array:
+    """What to add to the log rate when reports have been climbing steeply for weeks. Counts are at PAST_DAYS.
+
+    Most bursts pass, and the fitted powers expect that. But a gate must not count on a steady climb turning round at
+    once, so this safeguard is set by judgement, not fitted.
+    """
+    expected_counts = expected_counts * (counts @ _SPANS.sum(axis=1) + 1)[:, None] / (
+        expected_counts @ _SPANS.sum(axis=1) + 1e-9
+    )[:, None]
+    rises = np.diff(np.log((counts @ _SPANS + 2) / (expected_counts @ _SPANS + 2)))
+    lift = np.clip(2 * (rises.min(axis=1, keepdims=True) - LEAST_RISE), 0, LARGEST_LIFT)
+    return np.asarray(lift / (1 + leads / 90))
+
+
+def _measure_trend_of_others(evidence: Evidence) -> Array:
+    """The logarithm of the other releases' recent rate over their long-run rate."""
+    counts = np.maximum(evidence.project_counts - evidence.own_counts, 0)
+    recent, long_run = weigh_past(RECENT_DAYS)[:, None], weigh_past(300)[:, None]
+    expected = counts @ long_run / (evidence.exposure @ long_run) * (evidence.exposure @ recent)
+    return np.asarray(np.clip(np.log((counts @ recent + 2) / (expected + 2)), -2, 2))
 
 
 def _weigh_own_reports(evidence: Evidence, cycle: LifeCycle, launch: Array, constants: AdjustmentConstants) -> Array:

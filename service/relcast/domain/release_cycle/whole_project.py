@@ -22,7 +22,7 @@ from relcast.domain.release_cycle.binning import (
 )
 from relcast.domain.release_cycle.constants import ProjectConstants
 from relcast.domain.release_cycle.evidence import DAYS_AFTER_RELEASE
-from relcast.domain.release_cycle.intensity import Intensity, saturate
+from relcast.domain.release_cycle.intensity import Intensity, saturate, sustain_rise
 
 # Volatility is measured on the last two years, in steps of four weeks.
 VOLATILITY_DAYS = np.arange(-728.0, 1, 28)
@@ -68,7 +68,7 @@ def estimate_project_intensity(evidence: ProjectEvidence, constants: ProjectCons
         rate
         * middle_ratio ** expit(constants.middle_base + constants.middle_by_lead * log_lead)
         * short_ratio ** expit(constants.short_base + constants.short_by_lead * log_lead)
-        * np.exp(constants.offset)
+        * np.exp(constants.offset + sustain_rise(evidence.counts, evidence.exposure, leads))
     )
     log_scales = (
         constants.spread_base
