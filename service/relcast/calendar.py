@@ -10,6 +10,9 @@ SECONDS_IN = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 60
 MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 
 
+DAYS_IN_MEAN_MONTH = 365.2425 / 12
+
+
 @dataclass(frozen=True)
 class Calendar:
     """What time 0 and a step of 1 mean. Either may be unknown."""
@@ -44,3 +47,31 @@ class Calendar:
         except (OverflowError, ValueError):
             return None
         return None
+
+    @property
+    def days_in_unit(self) -> float:
+        """On average; NaN for units such as CPU hours."""
+        unit = self.singular.lower()
+        if unit in SECONDS_IN:
+            return SECONDS_IN[unit] / SECONDS_IN["day"]
+        return MONTHS_IN.get(unit, math.nan) * DAYS_IN_MEAN_MONTH
+
+    def count_days(self, start: float, end: float) -> float:
+        """Count the days between two times. Months have their own lengths, where their dates are known."""
+        if self.singular.lower() in MONTHS_IN and (first := self.date(start)) and (last := self.date(end)):
+            return (last - first) / timedelta(days=1)
+        return (end - start) * self.days_in_unit
+
+    def find_time(self, moment: datetime) -> float | None:
+        """Give the time whose date is `moment`, or None where times have no dates."""
+        if self.start is None or math.isnan(self.days_in_unit):
+            return None
+        # In one zone, Python subtracts by the wall clock, as `date` adds.
+        local, unit = moment.astimezone(self.start.tzinfo), self.singular.lower()
+        if unit in SECONDS_IN:
+            return (local - self.start).total_seconds() / SECONDS_IN[unit]
+        months = (local.year - self.start.year) * 12 + local.month - self.start.month
+        if self.start + relativedelta(months=months) > local:
+            months -= 1
+        before, after = (self.start + relativedelta(months=months + step) for step in (0, 1))
+        return (months + (local - before) / (after - before)) / MONTHS_IN[unit]

@@ -28,6 +28,7 @@ from relcast.python_api.keywords import (
     Fields,
     File,
     FitKeywords,
+    Moment,
     ProjectKeywords,
     ReleaseKeywords,
     UploadKeywords,
@@ -37,6 +38,7 @@ from relcast.schemas.analysis import Analysis
 from relcast.schemas.base import STORED, Page, Phase
 from relcast.schemas.data import CountsData, TimesData
 from relcast.schemas.defects import Changes, Defect, Import, NamedDefect
+from relcast.schemas.forecast import Forecast, ProjectTrackRecord
 from relcast.schemas.jobs import Job, JobKind, JobStatus, StoredFit, StoredMultiReleaseFit, StoredReleasePlan
 from relcast.schemas.projects import Project, Release
 from relcast.schemas.readiness import Readiness, Targets
@@ -49,10 +51,12 @@ __all__ = [
     "CountingRules",
     "CountsData",
     "Defect",
+    "Forecast",
     "Import",
     "Job",
     "NamedDefect",
     "Project",
+    "ProjectTrackRecord",
     "Readiness",
     "Release",
     "StoredFit",
@@ -272,13 +276,41 @@ class Client:
 
     # Verdicts
 
-    def get_readiness(self, project: str, release: str, *, phase: Phase = "testing") -> Readiness:
-        """Holds a release's data against its targets. A verdict other than `ready` is an answer, not an error."""
-        return self._get(Readiness, f"{_release_path(project, release)}/readiness", phase=phase)
+    def get_forecast(
+        self,
+        project: str,
+        release: str | None = None,
+        *,
+        as_of: Moment | None = None,
+        until: Moment | None = None,
+        level: float | None = None,
+    ) -> Forecast:
+        """The recommended forecast of a release, or with no release, of all the project's defects.
 
-    def get_report(self, project: str, release: str, *, phase: Phase = "testing") -> str:
+        >>> client.get_forecast("shop", "2.0").level
+        0.9
+        """
+        path = _project_path(project) if release is None else _release_path(project, release)
+        return self._get(Forecast, f"{path}/forecast", as_of=as_of, until=until, level=level)
+
+    def get_track_record(
+        self, project: str, *, weeks_from_release: float = 0, weeks_ahead: float = 13
+    ) -> ProjectTrackRecord:
+        """The forecast replayed on the project's past releases, beside what happened."""
+        path = f"{_project_path(project)}/track-record"
+        return self._get(ProjectTrackRecord, path, weeks_from_release=weeks_from_release, weeks_ahead=weeks_ahead)
+
+    def get_readiness(
+        self, project: str, release: str, *, phase: Phase = "testing", as_of: Moment | None = None
+    ) -> Readiness:
+        """Holds a release's data against its targets. A verdict other than `ready` is an answer, not an error."""
+        return self._get(Readiness, f"{_release_path(project, release)}/readiness", phase=phase, as_of=as_of)
+
+    def get_report(self, project: str, release: str, *, phase: Phase = "testing", as_of: Moment | None = None) -> str:
         """The report for a person, as one HTML page that needs no other file."""
-        answer = self._transport.send("GET", f"{_release_path(project, release)}/report", params=_to_query(phase=phase))
+        answer = self._transport.send(
+            "GET", f"{_release_path(project, release)}/report", params=_to_query(phase=phase, as_of=as_of)
+        )
         return answer.content.decode(errors="replace")
 
     # Fits and plans. Each is a job: one method waits for the result, one only starts it, and one reads a result.
@@ -331,11 +363,11 @@ class Client:
     ) -> StoredReleasePlan:
         """Finds the release time that best trades cost against reliability. An impossible plan is a result too.
 
-        `model` is a stored fit, or the `model` of the HTTP request as a dict. The options are that request's other
-        fields, such as `costs`, `budget` and `min_reliability`.
+        `model` is the `model` of the HTTP request as a dict, or a stored fit for a plan on one curve. The options are
+        that request's other fields, such as `costs`, `budget` and `min_reliability`.
 
-        >>> stored = client.fit("shop", "2.0", models=["goel_okumoto"])
-        >>> client.plan_release(stored, costs={"fix_in_test": 1, "fix_in_field": 20, "per_time": 5}).status
+        >>> costs = {"fix_in_test": 1, "fix_in_field": 20, "per_time": 20}
+        >>> client.plan_release({"project": "shop", "release": "2.0"}, costs=costs).status
         'optimal'
         """
         return self._wait_for_result(StoredReleasePlan, self.start_release_plan(model, **options), timeout)

@@ -52,7 +52,8 @@ def test_every_released_name_imports_takes_its_old_arguments_and_warns_if_it_mov
         if parameters:
             renamed = OLD_NAMES.get(path.rpartition(".")[0], {})
             expected = [renamed.get(f"{found.__name__}.{name}", name) for name in parameters]
-            present = list(inspect.signature(found).parameters.values())
+            signature = inspect.signature(found).parameters.values()
+            present = [each for each in signature if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
             assert [each.name for each in present[: len(expected)]] == expected, path
             assert all(each.default is not each.empty for each in present[len(expected) :]), path
 

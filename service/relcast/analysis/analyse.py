@@ -1,16 +1,20 @@
 """The analysis: failure data in; the trend, the forecast and ranked fits out."""
 
+from dataclasses import replace
+from typing import TypeVar
+
 import numpy as np
 
-from relcast.analysis.data_checks import why_unsupported
+from relcast.analysis.data_checks import describe_falling_effort, has_grown
 from relcast.analysis.failure_data import count_without_severity, filter_severities
-from relcast.analysis.forecast import build_forecast, check_forecast
-from relcast.analysis.planning.warranty import answer_warranty_from_best, check_warranty
+from relcast.analysis.forecast import check_forecast, read_forecast
+from relcast.analysis.forecaster import Forecaster
+from relcast.analysis.planning.forecast_warranty import forecast_warranty
+from relcast.analysis.planning.warranty import answer_warranty_from_best, asks_one_curve, check_warranty_of
 from relcast.analysis.progress import Progress, ignore_progress
 from relcast.analysis.single_curve.measures import measure_fit
 from relcast.analysis.single_curve.responses import (
     FitDetail,
-    thin_rows,
     to_failed_response,
     to_fit_response,
     to_validation_response,
@@ -25,22 +29,28 @@ from relcast.analysis.single_curve.selection import (
 from relcast.analysis.summary import list_analysis_warnings, summarize_analysis
 from relcast.domain.data import Failures
 from relcast.domain.fitting.solution import UnfittableError
-from relcast.domain.forecast.history import bin_failures
 from relcast.domain.inference.estimator import Estimator
 from relcast.domain.inference.fitted_model import FittedModel
 from relcast.domain.inference.trend import run_laplace_test, take_later_half
 from relcast.domain.inference.validation import validate_fit
 from relcast.domain.models.mean_value import count_expected_failures
+from relcast.domain.numerics.thinning import thin_rows
 from relcast.schemas import fit as responses
-from relcast.schemas.analysis import Analysis, AnalysisRequest, DataSummary, Trend, TrendPoint
+from relcast.schemas.analysis import Analysis, AnalysisRequest, DataSummary, Judgement, Trend, TrendPoint
+from relcast.schemas.base import Estimate
+from relcast.schemas.context import TrackerContext
 from relcast.schemas.data import CountsData
 from relcast.schemas.forecast import Forecast
+from relcast.schemas.warranty import Warranty
 from relcast.text import about_data
 
 MOST_TREND_POINTS = 100
+Part = TypeVar("Part", responses.Fit, responses.LayerFit)
 
 
-def prepare_request(request: AnalysisRequest) -> tuple[AnalysisRequest, Estimator]:
+def prepare_request(
+    request: AnalysisRequest, context: TrackerContext | None = None
+) -> tuple[AnalysisRequest, Estimator]:
     """Limit the request to its severities, and make its estimator.
 
     Raises InputError for options that the data rules out.
@@ -51,18 +61,44 @@ def prepare_request(request: AnalysisRequest) -> tuple[AnalysisRequest, Estimato
     if "forecast" in request.include:
         check_forecast(estimator.data, request.forecast)
     if request.warranty:
-        check_warranty(request.warranty, request.phase, "warranty.")
+        check_warranty_of(
+            Forecaster(request, context), request.warranty, asks_one_curve(request, request.warranty), "warranty."
+        )
     return request, estimator
 
 
-def analyse(request: AnalysisRequest, progress: Progress = ignore_progress) -> Analysis:
+def analyse(
+    request: AnalysisRequest, progress: Progress = ignore_progress, context: TrackerContext | None = None
+) -> Analysis:
+    """`context` has the rest of the project, for data that was counted from a tracker's defects."""
     unlabelled = _warn_of_unlabelled(request)
-    request, estimator = prepare_request(request)
-    data = estimator.data
-    outlook = build_forecast(request, request.forecast) if "forecast" in request.include else None
+    forecaster = Forecaster(request, context, request.severities, request.forecast.planned_effort)
+    request, estimator = prepare_request(request, context)
+    data, obstacle = estimator.data, forecaster.obstacle
+    forecast = read_forecast(forecaster, request.forecast) if "forecast" in request.include else None
+    fitted, ranked = _fit_models(request, estimator, forecast, progress)
+    if forecaster.method == "whole_project":
+        ranked = [_withhold_totals(fit, about_data.CONTINUOUS_DEVELOPMENT()) for fit in ranked]
+    trend, per_effort = _test_trend(data), bool(describe_falling_effort(data))
+    return Analysis(
+        summary=summarize_analysis(trend, ranked, forecast, obstacle, per_effort),
+        warnings=list_analysis_warnings(request, data, ranked, forecast, obstacle) + unlabelled,
+        data=_summarize_data(request),
+        forecast=forecast,
+        trend=trend,
+        judgement=Judgement(per_effort=per_effort, supports_faults_left=obstacle is None, reason=obstacle),
+        level=request.level,
+        fits=ranked,
+        warranty=_answer_warranty(request, fitted, replace(forecaster, planned_effort=None)),
+    )
+
+
+def _fit_models(
+    request: AnalysisRequest, estimator: Estimator, forecast: Forecast | None, progress: Progress
+) -> tuple[list[FittedModel], list[responses.Fit]]:
+    """Give the fitted models and their responses, best first. The responses end with those that failed."""
     choices = choose_default_models(request) if request.models is None else request.models
-    fitted: list[tuple[FittedModel, responses.Fit]] = []
-    failed: list[responses.Fit] = []
+    fitted, failed = [], []
     for done, choice in enumerate(choices):
         progress(done / len(choices))
         specification = to_specification(choice)
@@ -71,22 +107,28 @@ def analyse(request: AnalysisRequest, progress: Progress = ignore_progress) -> A
         except UnfittableError as refusal:
             failed.append(to_failed_response(specification, request.method, refusal.reason))
         else:
-            fitted.append((fit, _build_requested_fit(fit, estimator, request, outlook)))
+            fitted.append((fit, _build_requested_fit(fit, estimator, request, forecast)))
     fitted.sort(key=lambda pair: pair[0].rank)
-    ranked, trend = [response for _, response in fitted] + failed, _test_trend(data)
-    no_total = why_unsupported(data)
-    return Analysis(
-        summary=summarize_analysis(trend, ranked, outlook, no_total),
-        warnings=list_analysis_warnings(request, data, ranked, outlook, no_total) + unlabelled,
-        data=_summarize_data(request),
-        forecast=outlook,
-        trend=trend,
-        level=request.level,
-        fits=ranked,
-        warranty=answer_warranty_from_best([fit for fit, _ in fitted], request, request.warranty)
-        if request.warranty
-        else None,
-    )
+    return [fit for fit, _ in fitted], [response for _, response in fitted] + failed
+
+
+def _withhold_totals(fit: responses.Fit, reason: str) -> responses.Fit:
+    """Replace every count of faults in a fit, and in its layers, by a null with the reason."""
+
+    def withhold(part: Part) -> Part:
+        counts = [name for name, value in part if isinstance(value, Estimate)]
+        return part.model_copy(update=dict.fromkeys(counts, Estimate(estimate=None, reason=reason)))
+
+    tiers = fit.tiers and fit.tiers.model_copy(update={"layers": list(map(withhold, fit.tiers.layers))})
+    return withhold(fit).model_copy(update={"tiers": tiers, "unreached_faults": None})
+
+
+def _answer_warranty(request: AnalysisRequest, fits: list[FittedModel], forecaster: Forecaster) -> Warranty | None:
+    if request.warranty is None:
+        return None
+    if asks_one_curve(request, request.warranty):
+        return answer_warranty_from_best(fits, request, request.warranty, forecaster)
+    return forecast_warranty(forecaster, request.warranty, request.level)
 
 
 def _warn_of_unlabelled(request: AnalysisRequest) -> list[str]:
@@ -97,11 +139,11 @@ def _warn_of_unlabelled(request: AnalysisRequest) -> list[str]:
 
 
 def _build_requested_fit(
-    fit: FittedModel, estimator: Estimator, request: AnalysisRequest, outlook: Forecast | None
+    fit: FittedModel, estimator: Estimator, request: AnalysisRequest, forecast: Forecast | None
 ) -> responses.Fit:
     response = to_fit_response(fit, FitDetail(request.level, "intervals" in request.include, request.eventual_total))
     plan = request.forecast.planned_effort
-    if (until := outlook.until if outlook else request.forecast.until) and until > fit.data.end:
+    if (until := forecast.until if forecast else request.forecast.until) and until > fit.data.end:
         projected = float(
             count_expected_failures(fit.model.retimed(apply_planned_effort(fit, plan)), fit.data.end, until)
         )
@@ -123,7 +165,7 @@ def _test_trend(data: Failures) -> Trend:
         verdict=whole.verdict,
         recent_laplace=recent.factor,
         recent_verdict=recent.verdict,
-        has_grown=data.end > 0 and bin_failures(data).shows_growth,
+        has_grown=has_grown(data),
         series=[TrendPoint(time=time, laplace=value) for time, value in thin_rows(series, MOST_TREND_POINTS).tolist()],
     )
 

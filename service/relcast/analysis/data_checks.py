@@ -1,4 +1,4 @@
-"""Checks on what the failure data can support. Analyses, verdicts and plans all use them."""
+"""The one judgement of growth and of too little data, which analyses, verdicts, plans and pages all use."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.forecast.effort import accumulate_effort
 from relcast.domain.forecast.history import bin_failures
 from relcast.domain.inference.trend import run_laplace_test
+from relcast.schemas.context import Freshness, TrackerContext
 from relcast.text import about_data
 from relcast.text.messages import Message
 
@@ -15,6 +16,14 @@ FEW_FAILURES = 10
 FEW_PERIODS = 5
 # Effort has wound down when its pace in the last quarter of the data is under this share of its average.
 WOUND_DOWN = 0.5
+
+
+def has_grown(data: Failures) -> bool:
+    """Tell whether the failure rate has clearly fallen: per unit of effort, if effort has wound down."""
+    return (
+        data.end > 0
+        and bin_failures(data, accumulate_effort(data) if describe_falling_effort(data) else None).shows_growth
+    )
 
 
 def why_unsupported(data: Failures) -> Message | None:
@@ -27,8 +36,10 @@ def why_unsupported(data: Failures) -> Message | None:
         return about_data.TOO_FEW_PERIODS(periods=len(data.counts))
     if data.points[0] == data.points[-1]:
         return about_data.ALL_AT_ONCE()
-    if bin_failures(data).shows_growth:
+    if has_grown(data):
         return None
+    if describe_falling_effort(data) and bin_failures(data).shows_growth:
+        return about_data.NO_GROWTH_PER_EFFORT()
     by_trend = {"decline": about_data.RATE_RISING, "growth": about_data.FALL_WITHIN_BURSTS}
     return by_trend.get(run_laplace_test(data).verdict, about_data.NO_CLEAR_FALL)()
 
@@ -58,3 +69,21 @@ def describe_falling_effort(data: Failures) -> str | None:
     spent = np.append(0, effort)
     pace = 4 * (1 - float(np.interp(0.75 * data.end, data.edges, spent) / spent[-1]))
     return about_data.EFFORT_FELL(pace=pace) if pace < WOUND_DOWN else None
+
+
+def warn_of_old_data(context: TrackerContext | None) -> list[str]:
+    """Give the reasons why the project's defects cannot be taken as complete. Any of them withholds a verdict."""
+    return warn_of_freshness(context.freshness if context else None)
+
+
+def warn_of_freshness(freshness: Freshness | None) -> list[str]:
+    if freshness is None:
+        return []
+    reasons: list[str] = []
+    if freshness.is_stale:
+        reasons.append(
+            about_data.DATA_TOO_OLD(complete_until=freshness.complete_until, max_age_days=freshness.max_age_days)
+        )
+    if freshness.gap:
+        reasons.append(about_data.UNVERIFIED_GAP(start=freshness.gap[0], end=freshness.gap[1]))
+    return reasons

@@ -1,5 +1,6 @@
 """Converts the FailureData of a request to the domain's arrays, and filters it by severity."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
@@ -50,3 +51,25 @@ def _keep_severities(series: FailureData | LayerCounts | LayerTimes, severities:
 
 def _array(values: Sequence[float]) -> Array:
     return np.array(values, dtype=np.float64)
+
+
+def cut_failure_data(data: FailureData, time: float) -> FailureData:
+    """Keep what had been seen by a time: whole periods, or the failures before it."""
+    periods = bisect_right(data.period_ends, time) if isinstance(data, CountsData) else 0
+
+    def cut(values: list[Any]) -> list[Any]:
+        return values[: periods if isinstance(data, CountsData) else bisect_left(values, time)]
+
+    def cut_series(series: Any) -> Any:
+        names = ("counts", "period_ends", "effort", "usage", "failure_times")
+        lists: dict[str, Any] = {
+            name: cut(values) for name in names if (values := getattr(series, name, None)) is not None
+        }
+        graded = series.severities and {name: cut(values) for name, values in series.severities.items()}
+        return series.model_copy(update=lists | {"severities": graded})
+
+    rest: dict[str, Any] = {"layers": data.layers and list(map(cut_series, data.layers))}
+    if not isinstance(data, CountsData):
+        rest["observed_until"] = min(max(time, 0), data.end)
+    shorter: FailureData = cut_series(data).model_copy(update=rest)
+    return shorter

@@ -1,74 +1,94 @@
-"""The recommended forecast for one set of failure data."""
+"""The recommended forecast, as the API answers with it."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from relcast.analysis.data_checks import FEW_FAILURES, FEW_PERIODS
-from relcast.analysis.failure_data import to_failures
+from relcast.analysis.data_checks import has_grown
+from relcast.analysis.faults_left import describe_faults_left, estimate_faults_left, split_by_layer
+from relcast.analysis.forecast_basis import list_forecast_notes, list_forecast_warnings
+from relcast.analysis.forecaster import Forecaster
 from relcast.analysis.track_record import build_track_record
 from relcast.calendar import Calendar
 from relcast.domain.data import Array, FailureCounts, Failures
-from relcast.domain.forecast.constants import CHOSEN
-from relcast.domain.forecast.effort import accumulate_effort, compute_effort_to_come, get_typical_period
-from relcast.domain.forecast.outlook import Outlook, build_outlook, make_interval_probabilities
+from relcast.domain.forecast.counts import count_quantiles
+from relcast.domain.forecast.effort import accumulate_effort, get_typical_period
+from relcast.domain.forecast.futures import Futures
+from relcast.domain.forecast.outlook import Outlook, make_interval_probabilities
 from relcast.domain.forecast.settling import SEARCHED, SIGHT, find_settling_times
 from relcast.errors import InputError
 from relcast.schemas.base import Estimate
-from relcast.schemas.forecast import Forecast, ForecastRequest, Member, PathPoint, TargetTime, TimeEstimate
+from relcast.schemas.context import TrackerContext
+from relcast.schemas.forecast import FaultsLeft, Forecast, ForecastRequest, Member, PathPoint, TargetTime, TimeEstimate
 from relcast.schemas.observation import Observation
 from relcast.text import about_forecasts
 
 # The default horizon, in lengths of the data: the middle of the range on which the forecast was measured.
 DEFAULT_REACH = 0.5
-# The longest horizon that was measured, from 30% of a data set to its end, as an age.
-OLDEST_MEASURED_AGE = 1 / 0.3
-# Keeps the arithmetic finite when a vast plan follows a tiny recorded effort.
-OLDEST_AGE = 1e30
 # Enough for a smooth chart.
 MOST_PATH_STEPS = 20
-# Twice the dispersion of a typical data set.
-BURSTY = 3.0
+# The default horizons in days: of a release from its shipping or from now, whichever is later, and of a whole project.
+RELEASE_REACH_DAYS, PROJECT_REACH_DAYS = 182, 91
 
 
-def build_forecast(observation: Observation, request: ForecastRequest) -> Forecast:
-    data, calendar = to_failures(observation.data), observation.calendar
+def build_forecast(
+    observation: Observation, request: ForecastRequest, context: TrackerContext | None = None
+) -> Forecast:
+    return read_forecast(Forecaster(observation, context, planned_effort=request.planned_effort), request)
+
+
+def read_forecast(forecaster: Forecaster, request: ForecastRequest) -> Forecast:
+    data, calendar, context = forecaster.data, forecaster.calendar, forecaster.context
     check_forecast(data, request)
-    record = build_track_record(data, request.level, calendar) if request.track_record else None
+    # A replay on one series says nothing about the other methods, which have the project's track record instead.
+    can_replay = request.track_record and forecaster.method == "growth_curves"
+    record = build_track_record(data, request.level, calendar) if can_replay else None
     if data.end == 0:
         return _build_empty_forecast(request, calendar).model_copy(update={"track_record": record})
-
-    plan = request.planned_effort
-    outlook = build_outlook(data, accumulate_effort(data) if plan else None)
-    times = _choose_path_times(data, request.until or _choose_horizon(data, plan))
-    ages = _to_ages(data, plan, times)
-    path = _build_path(outlook, times, ages, request.level, calendar)
-    target = _find_target_time(outlook, data, request, calendar)
-    members = outlook.posterior.member_weights(CHOSEN)
+    path = _build_path(forecaster, request.until or _choose_horizon(forecaster), request.level)
+    until = path[-1].time
+    coming = Estimate(estimate=path[-1].estimate, lower=path[-1].lower, upper=path[-1].upper)
+    rate = _estimate_present_rate(forecaster, request.level)
+    left = estimate_faults_left(forecaster, request.level, request.support_life, coming)
+    target = _find_target_time(forecaster, request)
+    members, notes = forecaster.futures.weigh_members(), list_forecast_notes(forecaster)
+    sentences = [_describe_coming(forecaster, path, request.level), *describe_faults_left(left, forecaster)]
+    if target:
+        sentences.append(_describe_target(target, forecaster))
     return Forecast(
-        summary=_summarize_forecast(path[-1], target, data, request, calendar),
-        until=path[-1].time,
+        summary=" ".join([*sentences, *notes[:1]]),
+        until=until,
         until_date=path[-1].date,
         level=request.level,
-        new_failures=Estimate(estimate=path[-1].estimate, lower=path[-1].lower, upper=path[-1].upper),
-        failure_rate=estimate_failure_rate(outlook, data, request.level),
+        new_failures=coming,
+        failure_rate=rate,
         path=path,
         members=[Member(name=name, weight=members[name]) for name in sorted(members, key=lambda name: -members[name])],
         target=target,
         track_record=record,
-        warnings=_list_warnings(outlook, data, float(ages[-1])),
+        warnings=list_forecast_warnings(forecaster, until),
+        faults_left=left,
+        layers=split_by_layer(forecaster, until, coming, rate, left),
+        method=forecaster.method,
+        per_effort=forecaster.per_effort,
+        as_of=path[0].date,
+        complete_until=context.freshness.complete_until if context and context.freshness else None,
+        notes=notes,
     )
 
 
-def estimate_failure_rate(outlook: Outlook, data: Failures, level: float) -> Estimate:
-    """Failures per time unit at the data's end."""
-    estimate, lower, upper = (
-        outlook.quantiles(outlook.rates_now, make_interval_probabilities(level)) / data.end
-    ).tolist()
+def estimate_failure_rate(outlook: Futures, data: Failures, level: float, age: float = 1.0) -> Estimate:
+    """Estimate the failures per time unit at an age, by default the data's end."""
+    rates = outlook.rates(np.array([age]))[0] / data.end
+    estimate, lower, upper = outlook.quantiles(rates, make_interval_probabilities(level)).tolist()
     if data.failures == 0:
         return Estimate(estimate=None, lower=0, upper=upper, reason=about_forecasts.RATE_ONLY_BOUNDED())
     return Estimate(estimate=estimate, lower=lower, upper=upper)
+
+
+def _estimate_present_rate(forecaster: Forecaster, level: float) -> Estimate:
+    return estimate_failure_rate(forecaster.futures, forecaster.data, level, forecaster.start / forecaster.data.end)
 
 
 def to_time_estimate(times: Sequence[float], calendar: Calendar, reason: str | None = None) -> TimeEstimate:
@@ -86,25 +106,38 @@ def to_time_estimate(times: Sequence[float], calendar: Calendar, reason: str | N
 
 
 def estimate_settling_time(
-    outlook: Outlook, end: float, rate: float, level: float, calendar: Calendar, ages: Array = SEARCHED
+    outlook: Futures,
+    end: float,
+    rate: float,
+    level: float,
+    calendar: Calendar,
+    ages: Array = SEARCHED,
+    data: Failures | None = None,
 ) -> TimeEstimate:
-    """The time from which failures per time unit stay under `rate`."""
-    estimate, lower, upper = (
-        end * find_settling_times(outlook, rate * end, make_interval_probabilities(level), ages)
-    ).tolist()
-    if estimate > end and ages[-1] == 1:
+    """Estimate the time from which failures per time unit stay under `rate`, for futures from growth curves.
+
+    Whether there is growth is judged on `data`, or without that on the bins that the outlook was made from.
+    """
+    times = end * find_settling_times(outlook, rate * end, make_interval_probabilities(level), ages)
+    if data is None and isinstance(outlook, Outlook):
+        data = FailureCounts(outlook.posterior.history.edges[1:], outlook.posterior.history.counts)
+    if times[0] > end and ages[-1] == 1:
         return to_time_estimate([math.inf] * 3, calendar, about_forecasts.NO_EFFORT_PLANNED())
-    if estimate > end and not outlook.posterior.history.counts.any():
+    if times[0] > end and data and not data.failures:
         return to_time_estimate([math.inf] * 3, calendar, about_forecasts.QUIET_TOO_SHORT())
-    if estimate > end and not outlook.posterior.history.shows_growth:
+    if times[0] > end and data and not has_grown(data):
         return to_time_estimate([math.inf] * 3, calendar, about_forecasts.NO_DATE_WITHOUT_GROWTH())
-    sight = end * (1 + SIGHT)
+    return _to_time_within_sight(times, end * (1 + SIGHT), calendar)
+
+
+def _to_time_within_sight(times: Array, sight: float, calendar: Calendar) -> TimeEstimate:
+    estimate, _, upper = times.tolist()
     reason = None
     if math.isinf(estimate):
         reason = about_forecasts.DATE_OUT_OF_SIGHT(sight=sight, calendar=calendar)
     elif math.isinf(upper):
         reason = about_forecasts.LATEST_DATE_OUT_OF_SIGHT(sight=sight, calendar=calendar)
-    return to_time_estimate([estimate, lower, upper], calendar, reason)
+    return to_time_estimate(times.tolist(), calendar, reason)
 
 
 def check_forecast(data: Failures, request: ForecastRequest) -> None:
@@ -127,52 +160,92 @@ def check_forecast(data: Failures, request: ForecastRequest) -> None:
         )
 
 
-def _choose_horizon(data: Failures, plan: list[float] | None) -> float:
+def _choose_horizon(forecaster: Forecaster) -> float:
+    data, plan = forecaster.data, forecaster.planned_effort
+    if forecaster.method == "whole_project":
+        return forecaster.start + forecaster.to_span(PROJECT_REACH_DAYS)
+    if forecaster.method == "release_cycle":
+        return max(forecaster.start, forecaster.release_time or 0) + forecaster.to_span(RELEASE_REACH_DAYS)
     if not isinstance(data, FailureCounts):
         return data.end * (1 + DEFAULT_REACH)
     period = get_typical_period(data)
     # Rounded first, so that 10.000000001 periods in one time unit are not 11.
     periods = len(plan) if plan else math.ceil(round(DEFAULT_REACH * data.end / period, 6))
-    return data.end + period * periods
+    return forecaster.start + period * periods
 
 
-def _choose_path_times(data: Failures, until: float) -> Array:
-    """Even steps from the data's end, one to a period where the horizon is a few periods."""
+def _choose_path_times(forecaster: Forecaster, until: float) -> Array:
+    """Take even steps, one to a period where the horizon is a few periods."""
     steps = MOST_PATH_STEPS
-    if isinstance(data, FailureCounts):
-        steps = max(1, min(steps, round((until - data.end) / get_typical_period(data))))
-    return np.linspace(data.end, until, steps + 1)
+    if isinstance(forecaster.data, FailureCounts):
+        steps = max(1, min(steps, round((until - forecaster.start) / get_typical_period(forecaster.data))))
+    return np.linspace(forecaster.start, until, steps + 1)
 
 
-def _to_ages(data: Failures, plan: list[float] | None, times: Array) -> Array:
-    """The forecast's clock, on which the data ends at 1, at each of `times`."""
-    recorded = accumulate_effort(data)
-    if not plan or recorded is None or not isinstance(data, FailureCounts):
-        return times / data.end
-    total = float(recorded[-1])
-    return 1 + np.minimum(compute_effort_to_come(data, plan, times), OLDEST_AGE * total) / total
-
-
-def _build_path(outlook: Outlook, times: Array, ages: Array, level: float, calendar: Calendar) -> list[PathPoint]:
-    counts = outlook.new_failures(ages, np.concatenate((make_interval_probabilities(level), [0.25, 0.75])))
+def _build_path(forecaster: Forecaster, until: float, level: float) -> list[PathPoint]:
+    futures, times = forecaster.futures, _choose_path_times(forecaster, until)
+    means = futures.expected(forecaster.to_ages(times))
+    probabilities = np.concatenate((make_interval_probabilities(level), [0.25, 0.75]))
+    counts = count_quantiles(means - means[0], futures.weights, futures.dispersion, probabilities)
     # Counts in the millions are found to six digits, which could otherwise show as a dip on a level stretch.
     counts = np.maximum.accumulate(counts, axis=0)
     names = ("estimate", "lower", "upper", "lower_quartile", "upper_quartile")
     return [
-        PathPoint(time=time, date=calendar.date(time), **dict(zip(names, row, strict=True)))
+        PathPoint(time=time, date=forecaster.calendar.date(time), **dict(zip(names, row, strict=True)))
         for time, row in zip(times.tolist(), counts.tolist(), strict=True)
     ]
 
 
-def _find_target_time(
-    outlook: Outlook, data: Failures, request: ForecastRequest, calendar: Calendar
-) -> TargetTime | None:
-    rate = request.target_failure_rate
+def _find_target_time(forecaster: Forecaster, request: ForecastRequest) -> TargetTime | None:
+    rate, data, calendar = request.target_failure_rate, forecaster.data, forecaster.calendar
     if rate is None:
         return None
-    ages = _to_ages(data, request.planned_effort, SEARCHED * data.end) if request.planned_effort else SEARCHED
-    time = estimate_settling_time(outlook, data.end, rate, request.level, calendar, ages)
-    return TargetTime(failure_rate=rate, **time.model_dump())
+    if forecaster.method == "growth_curves":
+        ages = forecaster.to_ages(SEARCHED * data.end) if forecaster.planned_effort else SEARCHED
+        time = estimate_settling_time(forecaster.futures, data.end, rate, request.level, calendar, ages, data)
+    else:
+        ages = 1 + (SEARCHED - 1) / SIGHT * (forecaster.sight / data.end - 1)
+        found = find_settling_times(
+            forecaster.futures, rate * data.end, make_interval_probabilities(request.level), ages, ages
+        )
+        time = _to_time_within_sight(data.end * found, forecaster.sight, calendar)
+    return TargetTime(failure_rate=rate, **dict(time))
+
+
+def _describe_coming(forecaster: Forecaster, path: list[PathPoint], level: float) -> str:
+    first, last, calendar = path[0], path[-1], forecaster.calendar
+    if forecaster.awaits_launch and forecaster.release_time:
+        opening = about_forecasts.IF_SHIPPED_AS_PLANNED(day=calendar.date(forecaster.release_time))
+    elif forecaster.per_effort:
+        opening = (
+            about_forecasts.WITH_PLANNED_EFFORT() if forecaster.planned_effort else about_forecasts.AT_AVERAGE_EFFORT()
+        )
+    else:
+        opening = about_forecasts.WITH_ALL_LAYERS() if forecaster.has_windows else about_forecasts.PLAINLY()
+    if forecaster.context and first.date and last.date:
+        span = about_forecasts.BETWEEN_DATES(start=first.date, until=last.date)
+    else:
+        span = about_forecasts.BY_TIME(until=last.time, calendar=calendar)
+    expected = about_forecasts.MORE_FAILURES if last.estimate else about_forecasts.NO_MORE_FAILURES
+    return about_forecasts.EXPECT(
+        opening=opening,
+        expected=expected(failures=last.estimate),
+        level=level,
+        lower=last.lower,
+        upper=last.upper,
+        span=span,
+    )
+
+
+def _describe_target(target: TargetTime, forecaster: Forecaster) -> str:
+    end = forecaster.data.end
+    if target.estimate is None:
+        wording = about_forecasts.TARGET_WITHOUT_DATE
+    elif target.estimate > end:
+        wording = about_forecasts.TARGET_DATE
+    else:
+        wording = about_forecasts.TARGET_ALREADY_MET if target.upper == end else about_forecasts.TARGET_PROBABLY_MET
+    return wording(rate=target.failure_rate, time=target.estimate, calendar=forecaster.calendar)
 
 
 def _build_empty_forecast(request: ForecastRequest, calendar: Calendar) -> Forecast:
@@ -190,46 +263,5 @@ def _build_empty_forecast(request: ForecastRequest, calendar: Calendar) -> Forec
         target=None if rate is None else TargetTime(failure_rate=rate, **unknown.model_dump()),
         track_record=None,
         warnings=[],
+        faults_left=FaultsLeft(**dict(unknown)),
     )
-
-
-def _summarize_forecast(
-    last: PathPoint, target: TargetTime | None, data: Failures, request: ForecastRequest, calendar: Calendar
-) -> str:
-    expected = about_forecasts.MORE_FAILURES if last.estimate else about_forecasts.NO_MORE_FAILURES
-    sentence = (about_forecasts.EXPECT_WITH_EFFORT if request.planned_effort else about_forecasts.EXPECT)(
-        expected=expected(failures=last.estimate),
-        level=request.level,
-        lower=last.lower,
-        upper=last.upper,
-        until=last.time,
-        calendar=calendar,
-    )
-    if target is None:
-        return sentence
-    if target.estimate is None:
-        wording = about_forecasts.TARGET_WITHOUT_DATE
-    elif target.estimate > data.end:
-        wording = about_forecasts.TARGET_DATE
-    else:
-        wording = (
-            about_forecasts.TARGET_ALREADY_MET if target.upper == data.end else about_forecasts.TARGET_PROBABLY_MET
-        )
-    return f"{sentence} {wording(rate=target.failure_rate, time=target.estimate, calendar=calendar)}"
-
-
-def _list_warnings(outlook: Outlook, data: Failures, oldest_age: float) -> list[str]:
-    history, warnings = outlook.posterior.history, list[str]()
-    if data.failures == 0:
-        warnings.append(about_forecasts.FROM_QUIET_ALONE())
-    elif data.failures < FEW_FAILURES:
-        warnings.append(about_forecasts.FROM_FEW_FAILURES(failures=data.failures))
-    if data.failures and len(history.counts) < FEW_PERIODS:
-        warnings.append(about_forecasts.FROM_FEW_PERIODS(periods=len(history.counts)))
-    elif data.failures >= FEW_FAILURES and not history.shows_growth:
-        warnings.append(about_forecasts.WITHOUT_GROWTH())
-    if history.dispersion > BURSTY:
-        warnings.append(about_forecasts.BURSTS(dispersion=history.dispersion))
-    if oldest_age > OLDEST_MEASURED_AGE:
-        warnings.append(about_forecasts.BEYOND_MEASURED(lengths=oldest_age - 1))
-    return warnings

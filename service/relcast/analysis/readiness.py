@@ -1,24 +1,29 @@
 """The release verdict: the current data, through the recommended forecast, against the release's targets."""
 
-import math
-
-import numpy as np
-
-from relcast.analysis.data_checks import FEW_FAILURES, FEW_PERIODS, describe_falling_effort, warn_of_long_silence
-from relcast.analysis.failure_data import count_without_severity, filter_severities, to_failures
-from relcast.analysis.forecast import estimate_settling_time, to_time_estimate
-from relcast.analysis.single_curve.selection import split_layers
-from relcast.analysis.targets import LEVEL, TargetCheck, build_target_checks, judge_target
+from relcast.analysis.data_checks import (
+    FEW_FAILURES,
+    FEW_PERIODS,
+    describe_falling_effort,
+    has_grown,
+    warn_of_long_silence,
+    warn_of_old_data,
+)
+from relcast.analysis.failure_data import count_without_severity, to_failures
+from relcast.analysis.forecast_basis import list_forecast_notes
+from relcast.analysis.forecaster import Forecaster
+from relcast.analysis.ready_time import estimate_ready_time
+from relcast.analysis.targets import LEVEL, TargetCheck, build_target_checks, check_targets_at, judge_target
 from relcast.calendar import Calendar
-from relcast.domain.data import FailureCounts, Failures
+from relcast.domain.data import Array, FailureCounts, Failures
 from relcast.domain.forecast.effort import accumulate_effort
 from relcast.domain.forecast.gate import compute_chance_of_meeting, find_fall_needed
-from relcast.domain.forecast.outlook import Outlook, build_outlook
+from relcast.domain.forecast.outlook import build_outlook
+from relcast.schemas.context import TrackerContext
 from relcast.schemas.data import FailureData
 from relcast.schemas.forecast import TimeEstimate
 from relcast.schemas.observation import Observation
 from relcast.schemas.readiness import Readiness, TargetResult, Targets, Verdict
-from relcast.text import about_data, about_verdicts
+from relcast.text import about_data, about_forecasts, about_verdicts
 
 # Less than a working week of a calendar says more about the tests that were run first than about the release.
 SHORTEST_TEST = {"day": 5.0, "week": 5 / 7}
@@ -26,91 +31,132 @@ SHORTEST_TEST = {"day": 5.0, "week": 5 / 7}
 CLEAR_MISS = 0.05
 
 
-def assess_readiness(observation: Observation | None, targets: Targets | None) -> Readiness:
+def assess_readiness(
+    observation: Observation | None, targets: Targets | None, context: TrackerContext | None = None
+) -> Readiness:
+    """`context` has the rest of the project, for data that was counted from a tracker's defects."""
     if targets is None or (targets.max_failure_rate, targets.min_reliability, targets.max_failures) == (None,) * 3:
-        return _withhold_verdict(about_verdicts.NO_TARGETS(), observation, None)
-    if observation is None or observation.data.end == 0:
-        return _withhold_verdict(about_verdicts.NO_DATA(), observation, targets)
-    whole, calendar = observation.data, observation.calendar
-    unlabelled = count_without_severity(whole) if targets.severities else 0
-    # A team that marks only the severities in question says thereby that the other failures are of none of them.
-    marks_only_those = bool(whole.severities) and set(whole.severities or ()) <= set(targets.severities or ())
-    if 2 * unlabelled > whole.failures and not marks_only_those:
-        return _withhold_verdict(about_verdicts.SEVERITIES_MOSTLY_MISSING(), observation, targets)
+        readiness = _withhold_verdict([about_verdicts.NO_TARGETS()], observation, None)
+    elif old := warn_of_old_data(context):
+        readiness = _withhold_verdict(old, observation, targets)
+        readiness.summary = about_verdicts.NO_VERDICT(cause=readiness.summary)
+    elif observation is None or observation.data.end == 0:
+        readiness = _withhold_verdict([about_verdicts.NO_DATA()], observation, targets)
+    elif _lacks_severities(observation.data, targets):
+        readiness = _withhold_verdict([about_verdicts.SEVERITIES_MOSTLY_MISSING()], observation, targets)
+    else:
+        readiness = _judge(Forecaster(observation, context, targets.severities), targets)
+    if context and context.freshness:
+        readiness.complete_until = context.freshness.complete_until
+    return readiness
 
-    counted = filter_severities(whole, targets.severities) if whole.failures else whole
-    data = to_failures(counted)
-    fallen = describe_falling_effort(data)
-    outlook = build_outlook(data, accumulate_effort(data) if fallen else None)
-    checks = build_target_checks(outlook, data, targets, calendar)
-    results = [judge_target(outlook, check, targets.confidence) for check in checks]
+
+def _lacks_severities(data: FailureData, targets: Targets) -> bool:
+    # A team that marks only the severities in question says thereby that the other failures are of none of them.
+    marks_only_those = bool(data.severities) and set(data.severities or ()) <= set(targets.severities or ())
+    return bool(targets.severities) and 2 * count_without_severity(data) > data.failures and not marks_only_those
+
+
+def _judge(forecaster: Forecaster, targets: Targets) -> Readiness:
+    data, calendar = forecaster.data, forecaster.calendar
+    futures, checks = check_targets_at(forecaster, targets, forecaster.start)
+    results = [judge_target(futures, check, targets.confidence) for check in checks]
     conditions = [check.condition for check in checks]
-    probability = compute_chance_of_meeting(outlook, conditions)
+    probability = compute_chance_of_meeting(futures, conditions)
     shortest_test = _find_shortest_test(data, checks, calendar)
     verdict = _decide_verdict(probability, targets.confidence, data, shortest_test)
-    if verdict == "ready" and (layer := _find_undertested_layer(counted, targets, calendar)):
-        return _withhold_verdict(about_verdicts.LAYER_UNDERTESTED(layer=layer), observation, targets)
-    fall = find_fall_needed(outlook, conditions, targets.confidence) if probability < targets.confidence else 1.0
-    ready_at = _estimate_ready_time(outlook, data, fall, shortest_test, calendar)
+    if verdict == "ready" and (doubt := _find_hidden_miss(forecaster, targets)):
+        return _withhold_verdict([doubt], forecaster.observation, targets)
+    fall = find_fall_needed(futures, conditions, targets.confidence) if probability < targets.confidence else 1.0
+    ready_at = estimate_ready_time(forecaster, targets, fall, shortest_test)
 
     reasons = [_explain_target(check, result) for check, result in zip(checks, results, strict=True)]
     if probability < targets.confidence and all(result.met for result in results):
         reasons.append(about_verdicts.MISSED_TOGETHER())
     if verdict == "insufficient_data":
         reasons.append(_explain_too_little_data(data, shortest_test, calendar))
-    if verdict == "ready" and data.failures >= FEW_FAILURES and not outlook.posterior.history.shows_growth:
-        reasons.append(about_verdicts.READY_WITHOUT_GROWTH())
-    doubts = warn_of_long_silence(to_failures(whole), calendar) if verdict == "ready" else []
-    if fallen:
-        doubts.append(about_data.EFFORT_FELL_IN_VERDICT.around(fallen))
-    reasons += doubts
-    if targets.severities:
-        reasons.append(about_verdicts.SEVERITIES_COUNTED(severities=list(dict.fromkeys(targets.severities))))
-    if unlabelled:
-        reasons.append(about_verdicts.UNLABELLED_LEFT_OUT(failures=unlabelled))
+        summary = about_verdicts.TOO_LITTLE_DATA(cause=reasons[-1])
+    else:
+        summary = _summarize_verdict(verdict, probability, targets.confidence, ready_at, forecaster)
+    cautions = _list_cautions(forecaster, verdict)
     return Readiness(
         verdict=verdict,
-        summary=" ".join(
-            [
-                _summarize_verdict(verdict, probability, targets.confidence, ready_at, data, shortest_test, calendar),
-                *doubts,
-            ]
-        ),
+        summary=" ".join([summary, *cautions]),
         probability=probability,
         confidence=targets.confidence,
-        reasons=reasons,
+        reasons=[*reasons, *cautions, *_list_grounds(forecaster, verdict)],
         targets=results,
         ready_at=ready_at,
         failures=data.failures,
         observed_until=data.end,
         observed_until_date=calendar.date(data.end),
+        method=forecaster.method,
+        if_shipped_now=forecaster.awaits_launch,
+        per_effort=forecaster.per_effort,
     )
 
 
-def _find_undertested_layer(data: FailureData, targets: Targets, calendar: Calendar) -> str | None:
-    """A layer that is no longer tested adds no failures to the data, but its faults ship all the same."""
-    for layer in split_layers(data):
-        if (
-            layer.window.end < data.end
-            and (own := layer.failures.until(layer.window.end).since(layer.window.start)).failures
-            and own.end
-        ):
-            outlook = build_outlook(own)
-            conditions = [check.condition for check in build_target_checks(outlook, own, targets, calendar)]
-            if compute_chance_of_meeting(outlook, conditions) < targets.confidence:
-                return layer.name
+def _list_cautions(forecaster: Forecaster, verdict: Verdict) -> list[str]:
+    """Give the reasons that belong in the summary too."""
+    cautions = []
+    if verdict == "ready":
+        cautions += warn_of_long_silence(to_failures(forecaster.observation.data), forecaster.calendar)
+    if forecaster.per_effort and (fallen := describe_falling_effort(forecaster.data)):
+        cautions.append(about_data.EFFORT_FELL_IN_VERDICT.around(fallen))
+    return cautions
+
+
+def _list_grounds(forecaster: Forecaster, verdict: Verdict) -> list[str]:
+    """Say what the forecast rests on, and which failures it counts."""
+    data = forecaster.data
+    # The verdict supposes a launch now, whatever day the forecast would assume.
+    grounds = [
+        note
+        for note in list_forecast_notes(forecaster)
+        if not (forecaster.awaits_launch and about_forecasts.RELEASE_DAY_ASSUMED.made(note))
+    ]
+    if (
+        verdict == "ready"
+        and forecaster.method == "growth_curves"
+        and data.failures >= FEW_FAILURES
+        and not has_grown(data)
+    ):
+        grounds.append(about_verdicts.READY_WITHOUT_GROWTH())
+    if forecaster.severities:
+        grounds.append(about_verdicts.SEVERITIES_COUNTED(severities=list(dict.fromkeys(forecaster.severities))))
+        if unlabelled := count_without_severity(forecaster.observation.data):
+            grounds.append(about_verdicts.UNLABELLED_LEFT_OUT(failures=unlabelled))
+    return grounds
+
+
+def _find_hidden_miss(forecaster: Forecaster, targets: Targets) -> str | None:
+    """Look for failures that are rare only because something is no longer tested. Its faults ship all the same."""
+    data, calendar = forecaster.data, forecaster.calendar
+
+    def misses(own: Failures, clock: Array | None = None) -> bool:
+        outlook = build_outlook(own, clock)
+        conditions = [check.condition for check in build_target_checks(outlook, own, targets, calendar)]
+        return compute_chance_of_meeting(outlook, conditions) < targets.confidence
+
+    for layer in forecaster.layers:
+        own = layer.failures.until(layer.window.end).since(layer.window.start)
+        if layer.window.end < data.end and own.failures and own.end and misses(own):
+            return about_verdicts.LAYER_UNDERTESTED(layer=layer.name)
+    # The release cycle knows nothing of effort.
+    if forecaster.awaits_launch and (fallen := describe_falling_effort(data)) and misses(data, accumulate_effort(data)):
+        return about_verdicts.MISSED_PER_EFFORT(cause=fallen)
     return None
 
 
-def _withhold_verdict(reason: str, observation: Observation | None, targets: Targets | None) -> Readiness:
+def _withhold_verdict(reasons: list[str], observation: Observation | None, targets: Targets | None) -> Readiness:
     return Readiness(
         verdict="insufficient_data",
-        summary=reason,
+        summary=reasons[0],
         probability=None,
         confidence=targets.confidence if targets else None,
-        reasons=[reason],
+        reasons=reasons,
         targets=[],
-        ready_at=TimeEstimate(estimate=None, reason=reason),
+        ready_at=TimeEstimate(estimate=None, reason=reasons[0]),
         failures=observation.data.failures if observation else 0,
         observed_until=observation.data.end if observation else 0,
         observed_until_date=observation.calendar.date(observation.data.end) if observation else None,
@@ -139,24 +185,6 @@ def _decide_verdict(probability: float, confidence: float, data: Failures, short
     return "insufficient_data"
 
 
-def _estimate_ready_time(
-    outlook: Outlook, data: Failures, fall: float, shortest_test: float, calendar: Calendar
-) -> TimeEstimate:
-    if fall == 1 and data.end >= shortest_test:
-        return to_time_estimate([data.end] * 3, calendar)
-    if math.isinf(fall):
-        return to_time_estimate([math.inf] * 3, calendar, about_verdicts.TOO_FAR_FOR_A_DATE())
-    if fall == 1 or data.failures == 0:
-        # With no failures the bound on the rate falls in proportion to the time observed.
-        earliest = max(shortest_test, data.end * fall)
-        reason = about_verdicts.EARLIEST_READY_TIME()
-        return to_time_estimate([earliest, earliest, math.inf], calendar, reason)
-    (rate,) = outlook.quantiles(outlook.rates_now, np.array([0.5])) / data.end
-    time = estimate_settling_time(outlook, data.end, rate / fall, LEVEL, calendar)
-    times = [math.inf if end is None else max(end, shortest_test) for end in (time.estimate, time.lower, time.upper)]
-    return to_time_estimate(times, calendar, time.reason)
-
-
 def _explain_target(check: TargetCheck, result: TargetResult) -> str:
     wording = about_verdicts.VALUE_BOUND if check.value.estimate is None else about_verdicts.VALUE
     reason = about_verdicts.TARGET_MET if result.met else about_verdicts.TARGET_MISSED
@@ -172,19 +200,13 @@ def _explain_too_little_data(data: Failures, shortest_test: float, calendar: Cal
 
 
 def _summarize_verdict(
-    verdict: Verdict,
-    probability: float,
-    confidence: float,
-    ready_at: TimeEstimate,
-    data: Failures,
-    shortest_test: float,
-    calendar: Calendar,
+    verdict: Verdict, probability: float, confidence: float, ready_at: TimeEstimate, forecaster: Forecaster
 ) -> str:
-    if verdict == "insufficient_data":
-        return about_verdicts.TOO_LITTLE_DATA(cause=_explain_too_little_data(data, shortest_test, calendar))
+    launch = about_verdicts.IF_SHIPPED_NOW() if forecaster.awaits_launch else ""
+    wording = about_verdicts.READY if verdict == "ready" else about_verdicts.NOT_READY
+    sentence = wording(launch=launch, probability=probability, confidence=confidence)
     if verdict == "ready":
-        return about_verdicts.READY(probability=probability, confidence=confidence)
-    sentence = about_verdicts.NOT_READY(probability=probability, confidence=confidence)
+        return sentence
     if ready_at.estimate is None:
         return f"{sentence} {ready_at.reason}"
-    return f"{sentence} {about_verdicts.EXPECT_READY(time=ready_at.estimate, calendar=calendar)}"
+    return f"{sentence} {about_verdicts.EXPECT_READY(time=ready_at.estimate, calendar=forecaster.calendar)}"

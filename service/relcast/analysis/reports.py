@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from relcast.analysis.analyse import analyse, prepare_request
+from relcast.analysis.data_checks import warn_of_freshness
+from relcast.analysis.forecast import build_forecast
 from relcast.analysis.readiness import assess_readiness
-from relcast.analysis.single_curve.multi_release import fit_releases
 from relcast.analysis.single_curve.selection import to_specification
 from relcast.analysis.single_curve.stored_fits import to_model_choice
 from relcast.domain.inference.fitted_model import FittedModel
@@ -14,7 +15,7 @@ from relcast.domain.models.mean_value import compute_intensity
 from relcast.domain.models.titles import format_model_title
 from relcast.schemas.analysis import Analysis, AnalysisOptions, AnalysisRequest
 from relcast.schemas.fit import Fit
-from relcast.schemas.multi_release import ReleaseInput
+from relcast.schemas.forecast import ForecastRequest
 from relcast.schemas.report import ChartData, Line, ProjectInput, ProjectOverview, ReleaseOverview, Report, ReportInput
 
 CURVE_POINTS = 160
@@ -22,10 +23,12 @@ CURVE_POINTS = 160
 
 def build_report(given: ReportInput, analysed: tuple[AnalysisRequest, Analysis] | None = None) -> Report:
     """`analysed` is for a caller who has made the analysis already, with options of their own."""
-    readiness = assess_readiness(given.observation, given.targets) if given.release or given.targets else None
+    readiness = None
+    if given.release or given.targets:
+        readiness = assess_readiness(given.observation, given.targets, given.context)
     if analysed is None and given.observation:
         request = AnalysisRequest.of(given.observation, AnalysisOptions())
-        analysed = request, analyse(request)
+        analysed = request, analyse(request, context=given.context)
     if analysed is None:
         return Report(given, readiness)
     request, analysis = analysed
@@ -37,12 +40,12 @@ def build_report_for_chart(given: ReportInput) -> Report:
     if given.observation is None:
         return Report(given)
     request = AnalysisRequest.of(given.observation, AnalysisOptions(include=["forecast"]))
-    analysis = analyse(request)
+    analysis = analyse(request, context=given.context)
     return Report(given, None, analysis, request.calendar, _build_chart_data(request, analysis))
 
 
 def _build_chart_data(request: AnalysisRequest, analysis: Analysis) -> ChartData:
-    _, estimator = prepare_request(request)
+    _, estimator = prepare_request(request.model_copy(update={"warranty": None}))
     data = estimator.data
     past = np.linspace(0, data.end, CURVE_POINTS + 1)[1:]
 
@@ -65,14 +68,9 @@ def _build_chart_data(request: AnalysisRequest, analysis: Analysis) -> ChartData
 
 
 def build_project_overview(given: ProjectInput) -> ProjectOverview:
-    inputs = [
-        ReleaseInput.model_construct(name=release.name, observation=observed) for release, observed in given.releases
-    ]
-    # The page counts all failures, so its faults are of all severities too.
-    chain = fit_releases(given.chain.model_copy(update={"severities": None}), inputs, with_intervals=False)
-    first = len(inputs) - given.shown
-    rows = [
-        ReleaseOverview(release, observed, assess_readiness(observed, release.targets), balance)
-        for (release, observed), balance in zip(given.releases[first:], chain.releases[first:], strict=True)
-    ]
-    return ProjectOverview(given, rows, chain)
+    rows = []
+    for release, observed in given.releases[len(given.releases) - given.shown :]:
+        context = given.contexts.get(release.name)
+        forecast = build_forecast(observed, ForecastRequest(), context) if observed else None
+        rows.append(ReleaseOverview(release, observed, assess_readiness(observed, release.targets, context), forecast))
+    return ProjectOverview(given, rows, warn_of_freshness(given.freshness))

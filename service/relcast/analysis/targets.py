@@ -1,15 +1,17 @@
 """Each of a release's targets as a condition on the forecast."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from relcast.analysis.forecast import estimate_failure_rate
+from relcast.analysis.forecaster import Forecaster
 from relcast.calendar import Calendar
-from relcast.domain.data import Failures
+from relcast.domain.data import Array, Failures
+from relcast.domain.forecast.futures import Futures
 from relcast.domain.forecast.gate import Ceiling, Condition, CountCeiling, compute_chance_of_meeting
-from relcast.domain.forecast.outlook import Outlook, make_interval_probabilities
+from relcast.domain.forecast.outlook import make_interval_probabilities
 from relcast.schemas.base import Estimate
 from relcast.schemas.readiness import TargetName, TargetResult, Targets
 from relcast.text import about_verdicts
@@ -30,32 +32,44 @@ class TargetCheck:
     shortest_test: float
 
 
-def build_target_checks(outlook: Outlook, data: Failures, targets: Targets, calendar: Calendar) -> list[TargetCheck]:
+def build_target_checks(
+    outlook: Futures,
+    data: Failures,
+    targets: Targets,
+    calendar: Calendar,
+    start: float = 1.0,
+    peak: float | None = None,
+) -> list[TargetCheck]:
+    """Hold each target from the age `start` on. After a launch, the rate and the mission are held at the age `peak`."""
     checks = []
     if targets.max_failure_rate is not None:
-        checks.append(_check_rate(outlook, data, targets.max_failure_rate, calendar))
+        checks.append(_check_rate(outlook, data, targets.max_failure_rate, calendar, peak or start))
     if targets.min_reliability is not None and targets.mission_time is not None:
-        checks.append(_check_reliability(outlook, data, targets.min_reliability, targets.mission_time, calendar))
+        checks.append(
+            _check_reliability(outlook, data, targets.min_reliability, targets.mission_time, calendar, peak or start)
+        )
+    if peak:
+        checks = [replace(check, demand=about_verdicts.AT_LAUNCH_PEAK(demand=check.demand)) for check in checks]
     if targets.max_failures is not None and targets.within is not None:
-        checks.append(_check_count(outlook, data, targets.max_failures, targets.within, calendar))
+        checks.append(_check_count(outlook, data, targets.max_failures, targets.within, calendar, start))
     return checks
 
 
-def _check_rate(outlook: Outlook, data: Failures, limit: float, calendar: Calendar) -> TargetCheck:
+def _check_rate(outlook: Futures, data: Failures, limit: float, calendar: Calendar, age: float) -> TargetCheck:
     return TargetCheck(
         name="max_failure_rate",
         limit=limit,
-        condition=Ceiling(outlook.rates_now, limit * data.end),
-        value=estimate_failure_rate(outlook, data, LEVEL),
+        condition=Ceiling(outlook.rates(np.array([age]))[0], limit * data.end),
+        value=estimate_failure_rate(outlook, data, LEVEL, age),
         demand=about_verdicts.RATE_DEMAND(limit=limit, calendar=calendar),
         shortest_test=TELLING_FAILURES / limit,
     )
 
 
 def _check_reliability(
-    outlook: Outlook, data: Failures, limit: float, mission: float, calendar: Calendar
+    outlook: Futures, data: Failures, limit: float, mission: float, calendar: Calendar, age: float
 ) -> TargetCheck:
-    (expected,) = outlook.expected(np.array([1 + mission / data.end]))
+    expected = _expect_between(outlook, age, age + mission / data.end)
     estimate, upper, lower = np.exp(-outlook.quantiles(expected, make_interval_probabilities(LEVEL))).tolist()
     return TargetCheck(
         name="min_reliability",
@@ -67,14 +81,16 @@ def _check_reliability(
     )
 
 
-def _check_count(outlook: Outlook, data: Failures, limit: int, within: float, calendar: Calendar) -> TargetCheck:
-    ages = np.array([1 + within / data.end])
-    ((estimate, lower, upper),) = outlook.new_failures(ages, make_interval_probabilities(LEVEL)).tolist()
+def _check_count(
+    outlook: Futures, data: Failures, limit: int, within: float, calendar: Calendar, age: float
+) -> TargetCheck:
+    expected = _expect_between(outlook, age, age + within / data.end)
+    estimate, lower, upper = outlook.count_failures(expected, make_interval_probabilities(LEVEL)).tolist()
     demand = about_verdicts.COUNT_DEMAND if limit else about_verdicts.SILENCE_DEMAND
     return TargetCheck(
         name="max_failures",
         limit=limit,
-        condition=CountCeiling(outlook.expected(ages)[0], limit, outlook.posterior.history.dispersion),
+        condition=CountCeiling(expected, limit, outlook.dispersion),
         value=Estimate(estimate=estimate, lower=lower, upper=upper),
         demand=demand(limit=limit, within=within, calendar=calendar),
         # The target is missed at one failure more than its limit. The forecast is measured up to twice the data.
@@ -82,7 +98,25 @@ def _check_count(outlook: Outlook, data: Failures, limit: int, within: float, ca
     )
 
 
-def judge_target(outlook: Outlook, check: TargetCheck, confidence: float) -> TargetResult:
+def _expect_between(outlook: Futures, first_age: float, last_age: float) -> Array:
+    before, after = outlook.expected(np.array([first_age, last_age]))
+    return np.asarray(after - before)
+
+
+def check_targets_at(forecaster: Forecaster, targets: Targets, time: float) -> tuple[Futures, list[TargetCheck]]:
+    """Hold the targets from a time on. A release that has not shipped is taken to ship then."""
+    futures, end = forecaster.forecast_launch(time), forecaster.data.end
+    peak = None
+    if forecaster.awaits_launch:
+        ages = forecaster.list_launch_times(time) / end
+        peak = float(ages[np.argmax([futures.quantiles(rates, np.array([0.5]))[0] for rates in futures.rates(ages)])])
+    checks = build_target_checks(futures, forecaster.data, targets, forecaster.calendar, time / end, peak)
+    if forecaster.per_effort:
+        checks = [replace(check, demand=about_verdicts.AT_AVERAGE_EFFORT(demand=check.demand)) for check in checks]
+    return futures, checks
+
+
+def judge_target(outlook: Futures, check: TargetCheck, confidence: float) -> TargetResult:
     probability = compute_chance_of_meeting(outlook, [check.condition])
     return TargetResult(
         target=check.name, limit=check.limit, value=check.value, probability=probability, met=probability >= confidence

@@ -24,6 +24,7 @@ from relcast.api.routes import (
     projects,
     verdicts,
     webhooks,
+    whole_projects,
 )
 from relcast.api.service import Service
 from relcast.jobs.pool import MOST_WAITING
@@ -36,7 +37,21 @@ How many faults are left, how many failures are coming, and when to release.
 called `example`, so try them from the top down. After `relcast serve --demo`, choose *Demo* for `key` and `name` to use
 the Tandem data instead. The [project pages](/projects) show the same results for people.
 """
-_IN_ORDER = (analyses, projects, data, fits, plans, jobs, verdicts, defects, webhooks, deletions, operations, pages)
+_IN_ORDER = (
+    analyses,
+    projects,
+    data,
+    fits,
+    plans,
+    jobs,
+    verdicts,
+    defects,
+    whole_projects,
+    webhooks,
+    deletions,
+    operations,
+    pages,
+)
 # Beyond those that may be waiting for the pool, so that stored reads always find one.
 SPARE_THREADS = 40
 

@@ -32,8 +32,9 @@ def _bullets(heading: str, items: list[str]) -> str:
 
 def _table(analysis: Analysis) -> str:
     by_likelihood = analysis.fits[0].method == "mle"
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
+            "Model",
             "Model",
             "Clock",
             "Status",
@@ -43,6 +44,8 @@ def _table(analysis: Analysis) -> str:
         )
     ]
     rows += [_row(fit, by_likelihood) for fit in analysis.fits if fit.status != "failed"]
+    if analysis.judgement and not analysis.judgement.supports_faults_left:
+        rows = [row[:-2] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = (
         "  ".join(

@@ -1,6 +1,7 @@
 """A file as the data of one analysis."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from relcast.errors import InputError
@@ -93,4 +94,7 @@ def _count_defects(contents: FileContents, options: ReadOptions, started_at: dat
     local = last.astimezone(options.zone)
     end = local + timedelta(days=1) if local == find_period_start(last, "day", options.zone) else last
     source.notes.append(about_files.COUNTED_BY_PERIOD(period=period, zone=options.time_zone, start=start, last=local))
-    return count_by_period(defects, start, end, period)
+    reported_at = tuple(defect.created_at for defect in defects)
+    return replace(
+        count_by_period(defects, start, end, period), reported_at=reported_at, versions=1 if wanted else len(names)
+    )

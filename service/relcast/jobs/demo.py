@@ -17,8 +17,13 @@ from relcast.store import jobs
 from relcast.store.database import Database, insert_if_absent
 from relcast.store.tables import JobRow, MarkRow, ReleaseRow
 
-# Made up for the demo; the publications set no targets.
+# Made up for the demo; the publications set neither these targets nor these costs.
 TARGETS = Targets(max_failure_rate=2)
+PLAN: dict[str, object] = {
+    "costs": {"fix_in_test": 100, "fix_in_field": 1500, "per_time": 500},
+    "budget": 120_000,
+    "weights": {"cost": 1},
+}
 
 
 def load_demo(database: Database, queue: Queue) -> None:
@@ -37,9 +42,7 @@ def load_demo(database: Database, queue: Queue) -> None:
                 session, queue, tandem[0].project, MultiReleaseRequest(method="lse")
             )
             _finish(session, chain)
-            plan = PlanRequest.model_validate(
-                examples.PAPER_PLAN | {"model": {"multi_release_fit_id": chain.id}, "bootstrap": 0}
-            )
+            plan = PlanRequest.model_validate(PLAN | {"model": {"project": "tandem", "release": tandem[-1].name}})
             _finish(session, submissions.submit_plan(session, queue, keys.ANYONE, plan))
 
 

@@ -11,7 +11,7 @@ from relcast.analysis.upload import analyse_file
 from relcast.jobs.pool import report_progress
 from relcast.schemas.analysis import Analysis, AnalysisRequest
 from relcast.schemas.base import STORED
-from relcast.schemas.jobs import JobKind, MultiReleaseInput, PlanInput
+from relcast.schemas.jobs import FitInput, JobKind, MultiReleaseInput, PlanInput
 from relcast.schemas.multi_release import MultiReleaseFit
 from relcast.schemas.plan import ReleasePlan
 from relcast.schemas.report import ChartName, ProjectInput, ReportInput
@@ -36,13 +36,14 @@ def compute(kind: JobKind, text: str, progress: Progress = ignore_progress) -> t
     """The result's summary, and its JSON."""
     result: Analysis | MultiReleaseFit | ReleasePlan
     if kind == "fit":
-        result = analyse(AnalysisRequest.model_validate_json(text, context=STORED), progress)
+        given = FitInput.model_validate_json(text, context=STORED)
+        result = analyse(given, progress, given.context)
     elif kind == "multi_release_fit":
         chain = MultiReleaseInput.model_validate_json(text, context=STORED)
         result = fit_releases(chain.request, chain.releases, progress)
     else:
         plan = PlanInput.model_validate_json(text, context=STORED)
-        result = plan_release(plan.request, plan.stored, progress)
+        result = plan_release(plan.request, plan.stored, progress, plan.release)
     return result.summary, result.model_dump_json()
 
 

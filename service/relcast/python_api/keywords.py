@@ -84,6 +84,7 @@ class UploadKeywords(SettingKeywords, FitKeywords, total=False):
     period: Period | None
     time_zone: str | ZoneInfo | None
     count_all: bool | None
+    whole_project: bool | None
     rules: CountingRules | Fields | None
 
 

@@ -20,7 +20,7 @@ from relcast.schemas.base import (
     limit_size,
 )
 from relcast.schemas.choice import ModelChoice
-from relcast.schemas.codes import Sentence, WithWarningCodes
+from relcast.schemas.codes import Sentence, WithReasonCode, WithWarningCodes
 from relcast.schemas.fit import Fit
 from relcast.schemas.forecast import Forecast, ForecastRequest
 from relcast.schemas.measures import MeasuresRequest
@@ -45,7 +45,10 @@ class AnalysisOptions(Request):
     eventual_total: Positive | None = Field(None, description="The total found in the end, for accuracy of estimate.")
     forecast: ForecastRequest = ForecastRequest()
     measures: MeasuresRequest | None = Field(None, description="Adds these measures to every fit.")
-    warranty: WarrantyRequest | None = Field(None, description="Answers the warranty question from the best fit.")
+    warranty: WarrantyRequest | None = Field(
+        None,
+        description="Answers the warranty question from the forecast, or from the curve if `models` names only one.",
+    )
 
     @model_validator(mode="after")
     def _weights_have_a_use(self) -> Self:
@@ -93,10 +96,18 @@ class Trend(Response):
     recent_laplace: Figure = Field(description="Of the later half alone, which shows growth after an S-shaped start.")
     recent_verdict: Verdict
     has_grown: bool = Field(
-        description="Whether the rate has fallen from its peak by more than its bursts explain. The summary "
-        "goes by this."
+        description="Whether the rate has fallen from its peak by more than its bursts explain; per unit of effort, if "
+        "`judgement` says so. The summary goes by this."
     )
     series: list[TrendPoint] = Field(description="The factor as it stood over time, at up to 100 points.")
+
+
+class Judgement(Response, WithReasonCode):
+    """What the data supports. The summary, the verdict, the tables and the pages all go by this."""
+
+    per_effort: bool = Field(description="Whether effort has wound down, so that growth is judged per unit of effort.")
+    supports_faults_left: bool = Field(description="Whether there is growth, and enough data, for any such figure.")
+    reason: Sentence | None = Field(description="Why not.")
 
 
 class Analysis(Response, WithWarningCodes):
@@ -105,6 +116,7 @@ class Analysis(Response, WithWarningCodes):
     data: DataSummary
     forecast: Forecast | None = Field(description="The recommended forecast. It does not depend on `models`.")
     trend: Trend
+    judgement: Judgement | None = Field(None, description="Null only in a result that was stored without it.")
     level: float = Field(description="Of the fits' intervals.")
     fits: list[Fit] = Field(description="Best first: by AICc under `mle`, otherwise by SSE / (n - parameters).")
     warranty: Warranty | None = None

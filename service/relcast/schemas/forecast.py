@@ -1,12 +1,56 @@
 """The recommended forecast: what is asked, and the answer."""
 
 from datetime import datetime
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from relcast.schemas.base import Estimate, Figure, Level, Positive, Request, Response
-from relcast.schemas.codes import Sentence, WithWarningCodes
+from relcast.schemas.base import (
+    LARGEST_NUMBER,
+    SMALLEST_SPAN,
+    Estimate,
+    Figure,
+    Level,
+    Moment,
+    Phase,
+    Positive,
+    Request,
+    Response,
+)
+from relcast.schemas.codes import Sentence, WithNoteCodes, WithWarningCodes
 from relcast.schemas.data import PerPeriod
+
+ForecastMethod = Literal["growth_curves", "release_cycle", "whole_project"]
+# Not strict like other numbers, since it arrives as the text of a query.
+QueryLevel = Annotated[float, Field(ge=0.01, le=0.999)]
+
+
+class AsOfQuery(Request):
+    as_of: Moment | None = Field(
+        None,
+        description="Answer as on this past moment: later defects and other releases' later dates are hidden. Defaults "
+        "to the moment up to which the data is complete.",
+    )
+
+
+class ProjectForecastQuery(AsOfQuery):
+    until: Moment | None = Field(
+        None, description="The horizon. Defaults to 13 weeks for a project, and to 26 from shipping for a release."
+    )
+    level: QueryLevel = Field(0.9, description="The probability that each interval holds.")
+
+
+class ReleaseQuery(AsOfQuery):
+    phase: Phase = Field("testing", description="`operation` for the field.")
+
+
+class ReleaseForecastQuery(ProjectForecastQuery, ReleaseQuery):
+    target_failure_rate: float | None = Field(
+        None, ge=SMALLEST_SPAN, le=LARGEST_NUMBER, description="Per time unit. Asks when the rate will stay under it."
+    )
+    support_life: float | None = Field(
+        None, ge=SMALLEST_SPAN, le=LARGEST_NUMBER, description="In time units: the span for `faults_left`."
+    )
 
 
 class ForecastRequest(Request):
@@ -24,6 +68,11 @@ class ForecastRequest(Request):
         description="Effort in each coming period, each as long as the data's typical period. The last value goes on "
         "to the horizon. Needs `data.effort`. Without it the forecast runs on time.",
     )
+    support_life: Positive | None = Field(
+        None,
+        description="The span, from the data's end, over which `faults_left` also counts failures. Defaults to twice "
+        "the data's length; for a release fed by defects, to its `retired_at` or two years from shipping.",
+    )
     track_record: bool = Field(False, strict=True, description="Replay the forecast over this data's own history.")
 
 
@@ -40,7 +89,10 @@ class PathPoint(Response):
 
 
 class Member(Response):
-    name: str = Field(description="`gamma` and `loglogistic` are growth curves; `steady` is a rate that only drifts.")
+    name: str = Field(
+        description="`gamma` and `loglogistic` are growth curves; `steady` is a rate that only drifts. Any other "
+        "method is its own only member."
+    )
     weight: float = Field(description="Its share of the forecast.")
 
 
@@ -84,17 +136,72 @@ class TrackRecord(Response):
     summary: str
 
 
-class Forecast(Response, WithWarningCodes):
+class FaultsLeft(Estimate):
+    """All the failures still to come: median and interval. A null is unbounded or unsupported, as `reason` says."""
+
+    support_life: Figure = Field(None, description="The span after the data's end that `over_support_life` covers.")
+    over_support_life: Estimate | None = Field(None, description="The failures in that span, which are always bounded.")
+
+
+class LayerForecast(Response):
+    """One layer's part of the forecast's medians. The layers add up to the whole."""
+
+    name: str
+    failures: int = Field(description="So far.")
+    new_failures: float
+    failure_rate: Figure
+    faults_left: Figure
+
+
+class Forecast(Response, WithNoteCodes, WithWarningCodes):
     summary: str
     until: Figure = Field(description="The horizon. Null when none was given and the data has no length.")
     until_date: datetime | None
     level: float = Field(description="The probability that each interval holds.")
     new_failures: Estimate = Field(description="Failures between the data's end and `until`: median and interval.")
     failure_rate: Estimate = Field(
-        description="Failures per time unit at the data's end. With planned effort, at the data's average effort."
+        description="Failures per time unit at the data's end. Under `per_effort`, at the data's average effort."
     )
     path: list[PathPoint] = Field(description="New failures from the data's end, where they are 0, to `until`.")
     members: list[Member] = Field(description="What the forecast is made of, heaviest first.")
     target: TargetTime | None = Field(description="Present when `target_failure_rate` was given.")
     track_record: TrackRecord | None = Field(description="Present when asked for.")
     warnings: list[Sentence]
+    faults_left: FaultsLeft | None = Field(None, description="Null only in a result that was stored without it.")
+    layers: list[LayerForecast] = Field(
+        [], description="Where the data labels its layers: most failures to come first."
+    )
+    method: ForecastMethod = "growth_curves"
+    per_effort: bool = Field(
+        False,
+        description="Whether the forecast runs on effort: as planned, or at its average pace if it has wound down.",
+    )
+    as_of: datetime | None = Field(None, description="The moment from which `new_failures` counts.")
+    complete_until: datetime | None = Field(None, description="How far the project's defects are known to be complete.")
+    notes: list[Sentence] = Field([], description="What the forecast rests on, and what would sharpen it.")
+
+
+class ReplayQuery(Request):
+    weeks_from_release: float = Field(
+        0, ge=-52, le=156, description="When each forecast is made, counted from its release's day."
+    )
+    weeks_ahead: float = Field(13, ge=1, le=156, description="How far it looks.")
+    level: QueryLevel = Field(0.9, description="The probability that each interval holds.")
+    limit: int = Field(20, ge=1, le=100, description="The most releases to replay, from the latest back.")
+
+
+class ReleaseReplay(Response):
+    release: str
+    as_of: datetime
+    until: datetime
+    seen: int = Field(description="Its defects before `as_of`.")
+    forecast: Estimate = Field(description="What the forecast would have said, from what was known then.")
+    recent_rate: Estimate = Field(description="The same had the last 13 weeks' rate gone on, with a Poisson interval.")
+    actual: int = Field(description="The defects that followed.")
+
+
+class ProjectTrackRecord(Response):
+    summary: str
+    level: float
+    replays: list[ReleaseReplay] = Field(description="Latest first.")
+    methods: list[MethodRecord]

@@ -8,6 +8,7 @@ from pydantic import Field
 from relcast.schemas.analysis import Analysis, AnalysisOptions, AnalysisRequest
 from relcast.schemas.base import Label, Paging, Phase, Request, Response
 from relcast.schemas.choice import ModelChoice
+from relcast.schemas.context import ForecastInput, TrackerContext
 from relcast.schemas.data import FailureData
 from relcast.schemas.multi_release import MultiReleaseFit, MultiReleaseRequest, ReleaseInput
 from relcast.schemas.plan import PlanRequest, ReleasePlan
@@ -40,12 +41,17 @@ class JobQuery(ProjectPaging):
     kind: JobKind | None = None
 
 
+class FitInput(AnalysisRequest):
+    context: TrackerContext | None = None
+
+
 class StoredModel(Request):
     """One model of a stored analysis, with all that is needed to fit it again."""
 
     request: AnalysisRequest
     choice: ModelChoice
     least_total: float = 0
+    context: TrackerContext | None = None
 
 
 class MultiReleaseInput(Request):
@@ -56,6 +62,7 @@ class MultiReleaseInput(Request):
 class PlanInput(Request):
     request: PlanRequest
     stored: StoredModel | None
+    release: ForecastInput | None = None
 
 
 class ResultHeader(Response):

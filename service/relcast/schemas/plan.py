@@ -11,6 +11,7 @@ from relcast.domain.curves.definition import POSITIVE
 from relcast.domain.curves.three_tier import THREE_TIER
 from relcast.domain.planning.tradeoff import Constraint
 from relcast.schemas.base import (
+    Estimate,
     Figure,
     Label,
     Level,
@@ -33,20 +34,33 @@ Probability = Annotated[float, Field(ge=0, le=1, strict=True)]
 
 
 class PlanModel(FitSelector):
-    """Give `fit_id`; or `multi_release_fit_id` and `release`; or `model` and `parameters`."""
+    """Give `project` and `release` for a plan on the recommended forecast.
 
+    For a plan on one curve, give `fit_id`; or `multi_release_fit_id` and `release`; or `model` and `parameters`.
+    """
+
+    project: Label | None = Field(None, description="The project's key. No fit is needed.")
     fit_id: Label | None = Field(None, description="A stored fit. `model` and `clock` may pick one of its models.")
     multi_release_fit_id: Label | None = None
-    release: Label | None = Field(None, description="Of the multi-release fit. Defaults to its last.")
+    release: Label | None = Field(
+        None, description="Of the project, or of the multi-release fit, where it defaults to the last."
+    )
     parameters: ParameterValues | None = Field(None, description="For `three_tier`: a1, b1, a2, b2 and so on.")
     clock_parameters: ParameterValues = {}
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if sum(source is not None for source in (self.fit_id, self.multi_release_fit_id, self.parameters)) != 1:
-            raise ValueError("Give exactly one of fit_id, multi_release_fit_id, or model with parameters")
-        if self.release is not None and self.multi_release_fit_id is None:
-            raise ValueError("release goes with multi_release_fit_id; give that too, or leave it out")
+        sources = (self.project, self.fit_id, self.multi_release_fit_id, self.parameters)
+        if sum(source is not None for source in sources) != 1:
+            raise ValueError(
+                "Give exactly one of project with release, fit_id, multi_release_fit_id, or model with parameters"
+            )
+        if self.project is not None and self.release is None:
+            raise ValueError("project needs release; name the release to plan")
+        if self.project is not None and (self.model or self.clock):
+            raise ValueError("A plan on the forecast has no single model; leave model and clock out, or give fit_id")
+        if self.release is not None and self.multi_release_fit_id is None and self.project is None:
+            raise ValueError("release goes with project or multi_release_fit_id; give one too, or leave it out")
         if self.multi_release_fit_id is not None and (self.model or self.clock):
             raise ValueError("A multi-release fit has only one model; leave model and clock out")
         if self.parameters is not None:
@@ -116,6 +130,11 @@ class PlanRequest(Request):
     end_of_life: Positive | None = Field(
         None, description="Count only failures up to then. Needed with no finite total."
     )
+    support_life: Positive | None = Field(
+        None,
+        description="On the forecast, in place of `end_of_life`: count failures for this long after the release. "
+        "Defaults to twice the data's length, or to two years where the forecast follows the release cycle.",
+    )
     planned_effort: PerPeriod = Field([], description="For an effort clock: each coming period's. The last goes on.")
     evaluate_at: list[NonNegative] = Field([], max_length=MOST_TIMES, description="Other release times to compare.")
     time_unit: Label | None = Field(None, description="For a model given outright; a stored fit has its own.")
@@ -123,12 +142,14 @@ class PlanRequest(Request):
     genetic_algorithm: GeneticSettings = GeneticSettings()
     seed: int = Field(0, ge=0, lt=2**32, strict=True)
     bootstrap: int = Field(200, ge=0, le=MOST_REPLICATES, strict=True, description="Replicates, for a stored model.")
-    level: Level = Field(0.9, description="Of the interval for the best time.")
+    level: Level = Field(0.9, description="Of the interval for the cost, or on one curve for the best time.")
 
     @model_validator(mode="after")
     def _has_an_objective(self) -> Self:
         if not self.weights.reliability and not any(dict(self.costs).values()):
             raise ValueError("Only cost has weight, but every cost is 0; give costs")
+        if self.support_life is not None and (self.end_of_life is not None or self.model.project is None):
+            raise ValueError("support_life is for a plan on a project's release with no end_of_life; leave one out")
         return self
 
 
@@ -142,11 +163,18 @@ class PlanPoint(Response):
     remaining_faults: Figure
     objective: Figure
     feasible: bool
+    chances: dict[str, float] = Field(
+        {},
+        description="On the forecast: the chance that each constraint holds in the future that comes. The other "
+        "figures, and `feasible`, are of what is expected over all the futures.",
+    )
 
 
 class BestPoint(PlanPoint):
     time_to_go: float = Field(description="From the data's end, or from `earliest` for a model given outright.")
     cost_breakdown: dict[str, Figure]
+    cost_interval: Estimate | None = Field(None, description="On the forecast: the cost's median and interval.")
+    cost_level: float | None = Field(None, description="The probability that this interval holds.")
 
 
 class TimeRange(Response):
@@ -190,9 +218,12 @@ class ReleasePlan(Response, WithWarningCodes):
     status: Literal["optimal", "infeasible", "unbounded"] = Field(description="`unbounded`: later is always better.")
     summary: str
     warnings: list[Sentence]
-    model: str
+    model: str = Field(description="The curve, or `forecast`.")
     clock: str
-    total_faults: float = Field(description="A in the cost: the model's total, or its failures by `end_of_life`.")
+    support_life: Figure = Field(None, description="On the forecast: how long after the release failures count.")
+    total_faults: float = Field(
+        description="A in the cost: the model's total, or the failures expected by the end of life or of support."
+    )
     cost_scale: float = Field(description="What the objective divides cost by: the budget, or else the least cost.")
     best: BestPoint | None
     best_time_interval: BestTimeInterval | None

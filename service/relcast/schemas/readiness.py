@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from relcast.schemas.base import Estimate, Figure, Positive, Request, Response, Severities, Share
 from relcast.schemas.codes import Sentence, WithReasonCodes
 from relcast.schemas.data import Count
-from relcast.schemas.forecast import TimeEstimate
+from relcast.schemas.forecast import ForecastMethod, TimeEstimate
 
 Verdict = Literal["ready", "not_ready", "insufficient_data"]
 TargetName = Literal["max_failure_rate", "min_reliability", "max_failures"]
@@ -58,3 +58,7 @@ class Readiness(Response, WithReasonCodes):
     failures: int = Field(description="The failures that were counted.")
     observed_until: float = Field(description="The end of the data that was judged.")
     observed_until_date: datetime | None
+    complete_until: datetime | None = Field(None, description="How far the project's defects are known to be complete.")
+    method: ForecastMethod | None = Field(None, description="Of the forecast. Null with nothing to judge.")
+    if_shipped_now: bool = Field(False, description="Whether the figures are of what follows a launch now.")
+    per_effort: bool = Field(False, description="Whether they are at the average effort, since effort has wound down.")

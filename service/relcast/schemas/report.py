@@ -1,14 +1,16 @@
 """What the pages are made from: first what is loaded, then what is computed from that and only needs drawing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from relcast.calendar import Calendar
 from relcast.domain.data import Array, Failures
 from relcast.schemas.analysis import Analysis
 from relcast.schemas.base import Phase
-from relcast.schemas.jobs import StoredReleasePlan
-from relcast.schemas.multi_release import MultiReleaseFit, MultiReleaseRequest, ReleaseFit
+from relcast.schemas.context import Freshness, TrackerContext
+from relcast.schemas.forecast import Forecast
+from relcast.schemas.jobs import StoredMultiReleaseFit, StoredReleasePlan
+from relcast.schemas.multi_release import MultiReleaseRequest
 from relcast.schemas.observation import Observation
 from relcast.schemas.projects import Project, Release
 from relcast.schemas.readiness import Readiness, Targets
@@ -26,18 +28,24 @@ class ReportInput:
     project: Project | None = None
     release: Release | None = None
     plan: StoredReleasePlan | None = None
+    context: TrackerContext | None = None
 
 
 @dataclass(frozen=True)
 class ProjectInput:
-    """`releases` runs from the first, so that faults can be carried along; the page shows the last `shown` of them."""
+    """The page shows the last `shown` of `releases`. `offset` newer ones were passed over."""
 
     project: Project
     releases: list[tuple[Release, Observation | None]]
     shown: int
     offset: int
     unassigned: int
-    chain: MultiReleaseRequest
+    # The request of the newest stored multi-release fit, and its result.
+    chain: MultiReleaseRequest | None = None
+    chain_result: StoredMultiReleaseFit | None = None
+    # By the name of each release that is fed by defects.
+    contexts: dict[str, TrackerContext] = field(default_factory=dict)
+    freshness: Freshness | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,11 +82,11 @@ class ReleaseOverview(NamedTuple):
     release: Release
     observation: Observation | None
     readiness: Readiness
-    balance: ReleaseFit
+    forecast: Forecast | None
 
 
 @dataclass(frozen=True)
 class ProjectOverview:
     given: ProjectInput
     rows: list[ReleaseOverview]
-    chain: MultiReleaseFit
+    warnings: list[str]

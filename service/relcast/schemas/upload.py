@@ -24,6 +24,11 @@ class UploadRequest(AnalysisOptions, Setting, FileOptions):
     time_zone: TimeZone = Field("UTC", description="Where days begin, and the zone of dates that name none.")
     count_all: bool = Field(False, description="Count every issue as a defect, whatever its type and labels.")
     rules: CountingRules = Field(CountingRules(), description="Counting rules as a project has them, in JSON.")
+    whole_project: bool | None = Field(
+        None,
+        description="Whether an export is of a project under continuous development, which has no count of faults "
+        "left. By default it is if it pools three versions or more, or names none and spans over two years.",
+    )
 
 
 class ImportRequest(FileOptions):

@@ -68,6 +68,9 @@ def upsert(
 def write(session: Session, project: ProjectRow, issues: Sequence[Issue], *, create_releases: bool = False) -> Changes:
     """Stores what a program reports as true now."""
     changes = upsert(session, project, issues, create_releases=create_releases, current=True)
+    if issues and project.complete_until is None:
+        # With no earlier moment, no stretch is jumped over: the program speaks for its own history.
+        completeness.state_moment(project, now())
     completeness.note_live_reports(session, project, issues)
     return changes
 

@@ -1,7 +1,8 @@
 """A release's failure data: given directly, or derived from its defects whenever it is read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import get_args
 
 from sqlalchemy import delete, select
@@ -18,8 +19,9 @@ from relcast.schemas.reading import Period
 from relcast.services import placement, projects
 from relcast.store import refits
 from relcast.store.database import digest
+from relcast.store.defects import find_newest_defect
 from relcast.store.releases import count_release_defects, find_releases_with_own_data
-from relcast.store.tables import DataRow, DefectRow, EffortRow, ReleaseRow, now
+from relcast.store.tables import DataRow, DefectRow, EffortRow, ProjectRow, ReleaseRow, now
 
 
 @dataclass(frozen=True)
@@ -82,42 +84,60 @@ def _to_observation(
 
 
 def _derive_from_defects(session: Session, release: ReleaseRow, phase: Phase) -> Snapshot | None:
-    columns = (DefectRow.phase, DefectRow.created_at, DefectRow.layer, DefectRow.grade)
-    rows = session.execute(select(*columns).where(DefectRow.release_id == release.id)).all()
-    defects = [DatedDefect(*row[1:]) for row in rows if row[0] == phase]
-    start, planned_end = (
-        _get_phase_start(release, phase),
-        release.released_at if phase == "testing" else release.retired_at,
-    )
-    # A phase with a known start and no defects is data too, where a tracker is seen to be feeding the project.
-    if not defects and not (start and start < now() and (rows or placement.is_tracked(session, release))):
+    defects = [defect for its_phase, defect in _load_defects(session, release) if its_phase == phase]
+    present = find_data_end(session, release.project)
+    planned_end = release.released_at if phase == "testing" else release.retired_at
+    end = min(planned_end or present, present)
+    observation = _count_defects(session, release, phase, defects, end, _load_amounts(session, release, phase))
+    if observation is None or observation.started_at is None:
         return None
-    zone, period = projects.get_zone(release.project), get_period(release)
-    start = (
-        start.astimezone(zone) if start else find_period_start(min(each.created_at for each in defects), period, zone)
-    )
-    present = max([now().replace(microsecond=0), *(each.created_at for each in defects)])
-    amounts = [
+    # The running period grows with every delivery. That alone does not make a fit stale; the next period does.
+    is_running = planned_end is None or planned_end > present
+    content = observation.data.model_dump_json(exclude={"period_ends"} if is_running else None)
+    return Snapshot(observation, digest(content, observation.started_at.isoformat()))
+
+
+def _load_defects(session: Session, release: ReleaseRow) -> list[tuple[Phase | None, DatedDefect]]:
+    columns = (DefectRow.phase, DefectRow.created_at, DefectRow.layer, DefectRow.grade)
+    rows = session.execute(select(*columns).where(DefectRow.release_id == release.id))
+    return [(row[0], DatedDefect(*row[1:])) for row in rows]
+
+
+def _load_amounts(session: Session, release: ReleaseRow, phase: Phase) -> list[tuple[datetime, float]]:
+    """Give each day's effort or usage, at its noon."""
+    zone = projects.get_zone(release.project)
+    return [
         (datetime.combine(entry.date, time(12), zone), entry.amount)
         for entry in load_effort(session, release, phase).entries
     ]
+
+
+def _count_defects(
+    session: Session,
+    release: ReleaseRow,
+    phase: Phase,
+    defects: Sequence[DatedDefect],
+    end: datetime,
+    amounts: Sequence[tuple[datetime, float]],
+) -> Observation | None:
+    start = _get_phase_start(release, phase)
+    # A phase with a known start and no defects is data too, where a tracker is seen to be feeding the project.
+    if not defects and not (start and start < end and placement.is_tracked(session, release)):
+        return None
+    zone, period = projects.get_zone(release.project), get_period(release.project)
+    # Defects from before a start that is still to come would otherwise all fall into one instant.
+    if start is None or start >= end:
+        start = find_period_start(min(each.created_at for each in defects), period, zone)
     series = count_by_period(
-        defects,
-        start,
-        min(planned_end or present, present),
-        period,
-        ("effort" if phase == "testing" else "usage", amounts),
+        defects, start.astimezone(zone), end, period, ("effort" if phase == "testing" else "usage", amounts)
     )
-    # The running period grows by the second. That alone does not make a fit stale; the next period does.
-    is_running = planned_end is None or planned_end > present
-    content = series.data.model_dump_json(exclude={"period_ends"} if is_running else None)
-    return Snapshot(_to_observation(release, phase, series.data, period, start), digest(content, start.isoformat()))
+    return _to_observation(release, phase, series.data, period, start)
 
 
-def get_period(release: ReleaseRow) -> Period:
-    unit = release.project.time_unit.casefold().removesuffix("s")
+def get_period(project: ProjectRow) -> Period:
+    unit = project.time_unit.casefold().removesuffix("s")
     own: Period = next((period for period in get_args(Period) if period == unit), "week")
-    return release.project.counting_rules.get("period") or own
+    return project.counting_rules.get("period") or own
 
 
 def replace(session: Session, release: ReleaseRow, phase: Phase, data: FailureData) -> bool:
@@ -175,3 +195,24 @@ def record_effort(session: Session, release: ReleaseRow, phase: Phase, log: Effo
     )
     refits.note_changes(session, release.project, [(release.id, phase)])
     return load_effort(session, release, phase)
+
+
+def find_data_end(session: Session, project: ProjectRow) -> datetime:
+    """Find how far time counts: as far as the defects are known to be complete, and just past the newest of them."""
+    complete = (project.complete_until or now()).replace(microsecond=0)
+    newest = find_newest_defect(session, project)
+    return newest.replace(microsecond=0) + timedelta(seconds=1) if newest and newest >= complete else complete
+
+
+def count_defects_until(session: Session, release: ReleaseRow, phase: Phase, end: datetime) -> Observation | None:
+    """Count a release's defects from the start of a phase up to a moment. Those of `testing` run on into the field."""
+    rows = _load_defects(session, release)
+    defects = [defect for its_phase, defect in rows if defect.created_at < end and phase in ("testing", its_phase)]
+    # Effort stops when a release ships, which would pass for a test that has wound down.
+    has_left_test = phase == "testing" and release.released_at is not None and release.released_at < end
+    effort = (
+        []
+        if has_left_test
+        else [entry for entry in _load_amounts(session, release, phase) if entry[0] - timedelta(hours=12) < end]
+    )
+    return _count_defects(session, release, phase, defects, end, effort)

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Collection
+from datetime import datetime
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
@@ -10,35 +11,38 @@ from relcast.errors import InputError
 from relcast.schemas.base import Page, Phase
 from relcast.schemas.defects import DefectFilter
 from relcast.schemas.jobs import MultiReleaseInput
-from relcast.schemas.multi_release import MultiReleaseRequest
-from relcast.schemas.observation import Observation
 from relcast.schemas.projects import Project
 from relcast.schemas.report import ProjectInput, ReportInput
-from relcast.services import defects, keys, projects, release_data, releases, results
+from relcast.services import defects, keys, projects, releases, results
+from relcast.services.forecasts import ProjectView
 from relcast.services.jobs import select_visible
 from relcast.store.database import fetch_page
 from relcast.store.projects import select_projects
 from relcast.store.releases import load_releases
-from relcast.store.tables import ProjectRow, ReleaseRow, ResultRow
+from relcast.store.tables import ProjectRow, ReleaseRow, ResultRow, now
 
 PROJECTS_ON_A_PAGE, RELEASES_ON_A_PAGE = 100, 50
 
 
-def load_release_report(session: Session, release: ReleaseRow, phase: Phase) -> ReportInput:
-    snapshot = release_data.load_snapshot(session, release, phase)
-    (shown,) = releases.to_responses(session, [release])
+def load_release_report(
+    session: Session, release: ReleaseRow, phase: Phase, as_of: datetime | None = None
+) -> ReportInput:
+    observation, context = ProjectView(session, release.project, as_of).load_release(release, phase)
+    (response,) = releases.to_responses(session, [release])
     plans = select_visible(ResultRow, keys.ANYONE, "release_plan").where(
-        ResultRow.release_id == release.id, ResultRow.phase == phase
+        ResultRow.release_id == release.id, ResultRow.phase == phase, ResultRow.created_at <= (as_of or now())
     )
-    plan = session.scalar(plans.limit(1))
+    # A plan has had its say once the release has shipped.
+    plan = None if context and context.has_shipped else session.scalar(plans.limit(1))
     return ReportInput(
         title=f"{release.project.name}, release {release.name}",
-        observation=snapshot.observation if snapshot else None,
-        targets=shown.targets,
+        observation=observation,
+        targets=response.targets,
         phase=phase,
         project=projects.to_response(release.project),
-        release=shown,
+        release=response,
         plan=results.load_plan(session, plan) if plan else None,
+        context=context,
     )
 
 
@@ -51,29 +55,25 @@ def load_project_list(session: Session, visible: Collection[str] | None, offset:
 
 
 def load_project_page(session: Session, project: ProjectRow, offset: int) -> ProjectInput:
-    """Without the newest `offset` releases."""
-    rows = load_releases(session, project)[: -offset or None]
+    """Pass over the newest `offset` releases."""
+    rows, view = load_releases(session, project)[: -offset or None], ProjectView(session, project)
+    observations, contexts = {}, {}
+    for row in rows[-RELEASES_ON_A_PAGE:]:
+        # One release whose dates span too many periods must not take the page down; its own report says what is wrong.
+        with contextlib.suppress(InputError):
+            observations[row.name], context = view.load_release(row, "testing")
+            if context:
+                contexts[row.name] = context
     newest = session.scalar(select_visible(ResultRow, keys.ANYONE, "multi_release_fit", project.key).limit(1))
+    waiting = defects.select_filtered(session, project, DefectFilter(unassigned=True))
     return ProjectInput(
         project=projects.to_response(project),
-        releases=[
-            (shown, _load_testing_data(session, row))
-            for row, shown in zip(rows, releases.to_responses(session, rows), strict=True)
-        ],
+        releases=[(release, observations.get(release.name)) for release in releases.to_responses(session, rows)],
         shown=min(len(rows), RELEASES_ON_A_PAGE),
         offset=offset,
-        unassigned=fetch_page(session, defects.select_filtered(session, project, DefectFilter(unassigned=True)), 0, 0)[
-            1
-        ],
-        chain=results.load_stored_json(MultiReleaseInput, newest.input).request
-        if newest
-        else MultiReleaseRequest(model="inflection_s"),
+        unassigned=fetch_page(session, waiting, 0, 0)[1],
+        chain=results.load_stored_json(MultiReleaseInput, newest.input).request if newest else None,
+        chain_result=results.load_multi_release_fit(session, newest) if newest else None,
+        contexts=contexts,
+        freshness=view.assess_freshness(),
     )
-
-
-def _load_testing_data(session: Session, release: ReleaseRow) -> Observation | None:
-    """One release whose dates span too many periods must not take the page down; its own report says what is wrong."""
-    with contextlib.suppress(InputError):
-        if snapshot := release_data.load_snapshot(session, release, "testing"):
-            return snapshot.observation
-    return None

@@ -3,18 +3,19 @@
 from sqlalchemy.orm import Session
 
 from relcast.analysis.analyse import prepare_request
-from relcast.analysis.planning.problem import check_plan, prepare_plan
+from relcast.analysis.planning.problem import check_forecast_plan, check_plan, prepare_plan
 from relcast.analysis.single_curve.multi_release import select_release_model
 from relcast.analysis.single_curve.stored_fits import select_fit, to_model_choice
 from relcast.errors import ConflictError, InputError
 from relcast.schemas.analysis import Analysis, AnalysisOptions, AnalysisRequest
 from relcast.schemas.base import Phase
 from relcast.schemas.fit import Fit
-from relcast.schemas.jobs import JobKind, MultiReleaseInput, PlanInput, StoredModel
+from relcast.schemas.jobs import FitInput, JobKind, MultiReleaseInput, PlanInput, StoredModel
 from relcast.schemas.measures import FitSelector
 from relcast.schemas.multi_release import MultiReleaseFit, MultiReleaseRequest, ReleaseInput
 from relcast.schemas.plan import PlanRequest
-from relcast.services import projects, release_data, results
+from relcast.services import projects, release_data, releases, results
+from relcast.services.forecasts import ProjectView
 from relcast.services.jobs import find_visible
 from relcast.services.keys import Caller
 from relcast.services.queue import Queue
@@ -25,9 +26,11 @@ from relcast.store.tables import JobRow, ProjectRow, ReleaseRow, ResultRow
 def submit_fit(session: Session, queue: Queue, release: ReleaseRow, phase: Phase, options: AnalysisOptions) -> JobRow:
     snapshot = release_data.require_snapshot(session, release, phase, ConflictError)
     request = AnalysisRequest.of(snapshot.observation, options)
-    prepare_request(request)
+    context = ProjectView(session, release.project).make_context_for_data(release, phase)
+    prepare_request(request, context)
+    given = FitInput.model_construct(**dict(request), context=context)
     return queue.submit(
-        session, "fit", request, project=release.project, release=release, phase=phase, fingerprint=snapshot.fingerprint
+        session, "fit", given, project=release.project, release=release, phase=phase, fingerprint=snapshot.fingerprint
     )
 
 
@@ -55,7 +58,23 @@ def submit_multi_release_fit(
 
 def select_stored_model(row: ResultRow, selector: FitSelector, *, needs_total: bool = False) -> tuple[StoredModel, Fit]:
     fit = select_fit(results.load_stored_json(Analysis, row.output).fits, selector, needs_total=needs_total)
-    return StoredModel(request=results.load_stored_json(AnalysisRequest, row.input), choice=to_model_choice(fit)), fit
+    given = load_fit_input(row)
+    return StoredModel(request=given, choice=to_model_choice(fit), context=given.context), fit
+
+
+def _submit_forecast_plan(session: Session, queue: Queue, release: ReleaseRow, request: PlanRequest) -> JobRow:
+    snapshot = release_data.require_snapshot(session, release, "testing", ConflictError)
+    given = ProjectView(session, release.project).load_forecast_input(release)
+    check_forecast_plan(request, given)
+    return queue.submit(
+        session,
+        "release_plan",
+        PlanInput(request=request, stored=None, release=given),
+        project=release.project,
+        release=release,
+        phase="testing",
+        fingerprint=snapshot.fingerprint,
+    )
 
 
 def _lock_result(session: Session, result_id: str, caller: Caller, kind: JobKind) -> ResultRow:
@@ -70,6 +89,11 @@ def _lock_result(session: Session, result_id: str, caller: Caller, kind: JobKind
 
 def submit_plan(session: Session, queue: Queue, caller: Caller, request: PlanRequest) -> JobRow:
     source = request.model
+    if source.project is not None and source.release is not None:
+        caller.require("write", source.project)
+        return _submit_forecast_plan(
+            session, queue, releases.find(session, source.project, source.release, lock=True), request
+        )
     if source.fit_id is not None:
         row = _lock_result(session, source.fit_id, caller, "fit")
         model, fit = select_stored_model(row, source, needs_total=request.end_of_life is None)
@@ -94,3 +118,7 @@ def submit_plan(session: Session, queue: Queue, caller: Caller, request: PlanReq
         phase=row.phase,
         fingerprint=row.fingerprint,
     )
+
+
+def load_fit_input(row: ResultRow) -> FitInput:
+    return results.load_stored_json(FitInput, row.input)

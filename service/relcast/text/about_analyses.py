@@ -2,36 +2,25 @@
 
 from relcast.text.messages import Reason, Wording
 
-GROWING = Wording("Reliability is growing")
-PAST_PEAK = Wording("The failure rate has fallen from its peak")
-RISING_AGAIN = Wording("The failure rate fell at first but has been rising lately")
-GROWTH_ALONE = Wording("{growth}.")
-GROWTH_WITHOUT_FITS = Wording("{growth}, but no model could be fitted; each fit says why.")
-GROWTH_AND_BEST_FIT = Wording("{growth}, and the best single fit ({model}) {finding}.")
-SAYS_NOTHING = Wording("says nothing about the faults left")
-DOES_NOT_LEVEL_OFF = Wording("does not level off, so by it the number of faults left is unbounded")
-LEAVES_NONE = Wording("leaves less than one fault")
-LEAVES = Wording("leaves about {faults:count fault}")
-AT_LEAST = Wording(" (at least {lower:,.0f}, with no upper bound)")
-RANGE = Wording(" ({lower:,.0f} to {upper:,.0f})")
-UNREACHED = Wording(", counting {faults:,.0f} that its effort or usage runs out before finding")
-FORECAST_EXCEEDS_FIT = Wording(
-    "They disagree: the forecast expects more failures than that fit has faults left; plan on the forecast, which "
-    "allows for other curves and for drift."
-)
-FIT_OUTSIDE_FORECAST = Wording(
-    "They disagree: that fit expects {failures:count failure} by then; plan on the forecast, which allows for other "
-    "curves and for drift."
-)
+GROWING = Wording("Reliability is growing.")
+PAST_PEAK = Wording("The failure rate has fallen from its peak.")
+RISING_AGAIN = Wording("The failure rate fell at first but has been rising lately.")
+GROWING_PER_EFFORT = Wording("Reliability is growing, even per unit of effort.")
+NO_MODEL_FITS = Wording("No model could be fitted; each fit says why.")
 BUSIEST_LAYER = Wording("The layer with most failures to come is {layer}.")
 BUSIEST_WITHOUT_LAYER = Wording("Most of the failures to come are among those with no layer.")
 
-QUIET_END_IGNORED = Reason(
-    "quiet_end_ignored",
-    "Least squares sees only the failure times, and not the quiet time after the last; mle uses both.",
+BEST_FIT_TOO_SURE = Reason(
+    "best_fit_below_forecast",
+    "The best single fit ({model}) leaves fewer faults than the forecast expects to show. Plan on the forecast, which "
+    "allows for other curves and for drift.",
 )
 WARRANTY_WITHOUT_FIT = Reason(
     "warranty_without_fit", "The warranty question has no answer, since no model could be fitted."
+)
+QUIET_END_IGNORED = Reason(
+    "quiet_end_ignored",
+    "Least squares sees only the failure times, and not the quiet time after the last; mle uses both.",
 )
 SOFTWARE_TYPE_UNSET = Reason(
     "software_type_unset",

@@ -29,6 +29,27 @@ NO_CLEAR_FALL = Reason(
     "There is no growth yet: the failure rate is not clearly falling, so the number of faults left cannot be "
     "estimated.",
 )
+NO_GROWTH_PER_EFFORT = Reason(
+    "no_growth_per_effort",
+    "There is no growth yet: failures have become rarer only as testing has wound down, so the number of faults left "
+    "cannot be estimated.",
+)
+CONTINUOUS_DEVELOPMENT = Reason(
+    "continuous_development",
+    "This is a whole project under continuous development, which keeps adding faults, so it has a failure rate but no "
+    "count of faults left.",
+)
+DATA_TOO_OLD = Reason(
+    "data_too_old",
+    "The defects are known only up to {complete_until:date}, and data more than {max_age_days:number} days old cannot "
+    "show how things stand now. Import a fresh export with exported_at, or if nothing has been reported since, set the "
+    "project's complete_until.",
+)
+UNVERIFIED_GAP = Reason(
+    "unverified_gap",
+    "Nothing was reported from {start:date} to {end:date}, which is unlike this project, and no export covers that "
+    "time. Import a fresh export, or if it really was quiet, set the project's complete_until.",
+)
 CURVE_UNSUPPORTED = Reason(
     "curve_unsupported", "{cause} This answer rests on the curve's shape alone; do not plan on it."
 )
@@ -50,6 +71,8 @@ STALE_RESULT = Reason(
 ONE_PERIOD_HAS = Wording("Period {period} has")
 PERIODS_HAVE = Wording("Period {period} and {more} more have")
 EFFORT_FELL_IN_ANALYSIS = Wording(
-    "{message}, which alone makes failures rarer. For a forecast at another pace, give forecast.planned_effort."
+    "{message}, which alone makes failures rarer, so the forecast is for testing at its average pace. For another "
+    "pace, give forecast.planned_effort."
 )
 EFFORT_FELL_IN_VERDICT = Wording("{message}, so failures are judged per unit of effort, as at the average pace.")
+EFFORT_FELL_BESIDE_FORECAST = Wording("{message}, which alone makes failures rarer.")

@@ -19,6 +19,19 @@ BEST_TIME = Wording(
     "{when}: the cost is {cost:number}, and the chance of {mission:duration} without a failure is "
     "{reliability:percent}."
 )
+BEST_TIME_ON_FORECAST = Wording(
+    "{when}: the expected cost is {cost:number} ({level:percent} interval: {lower:number} to {upper:number}), and the "
+    "chance of {mission:duration} without a failure is {reliability:.0%}{pace}."
+)
+AT_AVERAGE_EFFORT = Wording(" at the average effort")
+AT_PLANNED_EFFORT = Wording(" at the planned effort")
+CHANCES = Wording("The chance of keeping to {chances:list}.")
+CHANCE = Wording("{constraint} is {chance:chance}")
+COUNTS_SUPPORT_LIFE = Wording("Failures count for {span:duration} after the release.")
+BEYOND_SIGHT = Wording(
+    "There is no best time by {sight:moment}, which is as far as the forecast sees: later is still better then. Give "
+    "a budget or latest, or a higher costs.per_time."
+)
 SET_BY = Wording("It is set by {constraints:list}.")
 TIME_INTERVAL = Wording("The {level:percent} interval for the best time is {lower:number} to {upper:number}.")
 OPEN_TIME_INTERVAL = Wording("The {level:percent} interval for the best time is {lower:number} to no upper bound.")
@@ -44,13 +57,19 @@ TESTING_NEVER_PAYS = Reason(
 AT_LIMIT = Reason("plan_at_family_limit", "The fit is at a limit of its family, so the plan rests on that limit.")
 FAR_AHEAD = Reason(
     "best_time_far_ahead",
-    "The best time lies further ahead than the data is long; fit and plan again as testing goes on.",
+    "The best time lies further ahead than the data is long; plan again as testing goes on.",
 )
 OFTEN_INFEASIBLE = Reason("often_infeasible", "In {share:percent} of the bootstrap's replicates no plan was feasible.")
 FORECAST_DISAGREES = Reason(
     "forecast_contradicts_plan",
-    "The recommended forecast, which allows for other curves and for drift, puts the reliability at that time at "
-    "{chance:.0%}, not {reliability:percent}. Check readiness before releasing.",
+    "The recommended forecast disagrees with this plan on one curve: at its release time it gives a reliability of "
+    "{chance:.0%} and about {failures:count failure} in the field. Plan on the forecast, with model.project and "
+    "model.release.",
+)
+WITHOUT_GROWTH = Reason(
+    "plan_without_growth",
+    "The failure rate has not clearly fallen yet, so the plan leans on how other projects went; plan again as testing "
+    "goes on.",
 )
 TOO_FEW_REPLICATES = Reason("too_few_replicates", "Fewer than {least} replicates gave a plan, too few for an interval.")
 LATEST_TIME_UNBOUNDED = Reason(

@@ -3,15 +3,21 @@
 from relcast.text.messages import Reason, Wording
 
 READY = Wording(
-    "Ready: the probability of meeting the targets is {probability:chance}, and {confidence:percent} is required."
+    "Ready: {launch}the probability of meeting the targets is {probability:chance}, and {confidence:percent} is "
+    "required."
 )
 NOT_READY = Wording(
-    "Not ready: the probability of meeting the targets is {probability:chance}, and {confidence:percent} is required."
+    "Not ready: {launch}the probability of meeting the targets is {probability:chance}, and {confidence:percent} is "
+    "required."
 )
+IF_SHIPPED_NOW = Wording("if it ships now, ")
+NO_VERDICT = Wording("No verdict. {cause}")
 TOO_LITTLE_DATA = Wording("Too little data to tell. {cause}")
 EXPECT_READY = Wording("Expect to be ready at about {time:moment}.")
 
 RATE_DEMAND = Wording("A failure rate of at most {limit:number} per {calendar.singular}")
+AT_LAUNCH_PEAK = Wording("{demand}, at its peak after shipping,")
+AT_AVERAGE_EFFORT = Wording("{demand}, at the average effort,")
 RELIABILITY_DEMAND = Wording("A reliability of at least {limit:.12g} over {mission:duration}")
 COUNT_DEMAND = Wording("At most {limit:count failure} in the next {within:duration}")
 SILENCE_DEMAND = Wording("No failure in the next {within:duration}")
@@ -58,4 +64,15 @@ TOO_FAR_FOR_A_DATE = Reason(
 EARLIEST_READY_TIME = Reason(
     "earliest_ready_time",
     "This is the earliest that the test will have run long enough; more failures may put it off.",
+)
+WAITING_WILL_NOT_DO = Reason(
+    "waiting_not_enough",
+    "Waiting alone is not expected to be enough by {sight:moment}; it takes fewer defects, or other targets.",
+)
+LATEST_READY_TIME_OPEN = Reason(
+    "latest_ready_time_open", "The upper end is unbounded: the targets may still be missed by {sight:moment}."
+)
+MISSED_PER_EFFORT = Reason(
+    "missed_per_effort",
+    "{cause}, and at its average pace the targets would be missed. Test at that pace again, or correct the effort.",
 )

@@ -7,6 +7,32 @@ CURVE_EXPECTS = Wording("Over {period:duration}, {model} expects {failures:numbe
 PRICE = Wording(", at a cost of about {cost:number}")
 CURVE_COVERS_ANY = Wording("By that curve the budget covers a warranty of any length.")
 COVERS = Wording("On average the budget covers a warranty of {length:duration}.")
+FORECAST_EXPECTS = Wording(
+    "Over {period:duration}, expect {expected} in the field ({level:percent} interval: {lower:number} to "
+    "{upper:number}){price}."
+)
+PRICE_WITH_INTERVAL = Wording(", at a cost of about {estimate:number} ({lower:number} to {upper:number})")
+CHANCE_WITHIN_BUDGET = Wording("The chance of keeping within the budget is {chance:chance}.")
+BUDGET_OUTLASTS_SIGHT = Reason(
+    "budget_outlasts_sight",
+    "On average the budget lasts beyond {length:duration}, which is as far as the forecast sees.",
+    unbounded=True,
+)
+BUDGET_MAY_OUTLAST_SIGHT = Reason(
+    "budget_may_outlast_sight", "The upper end is unbounded: the budget may last beyond {length:duration}."
+)
+USAGE_IGNORED = Reason(
+    "usage_ignored", "usage has no effect here, since the forecast learns the field from the project's releases."
+)
+USE_LIKE_TESTING = Reason(
+    "use_taken_as_testing",
+    "A unit of use is taken to find what one more {calendar.singular} of testing would; scale usage if the field is "
+    "gentler or harsher.",
+)
+WITHOUT_GROWTH = Reason(
+    "warranty_without_growth",
+    "The failure rate has not clearly fallen yet, so this leans on how other projects went, and may be too low.",
+)
 
 CHANCE_ONLY = Reason(
     "interval_covers_chance_only",
@@ -27,6 +53,6 @@ DETECTION_RATE_ASSUMED = Reason(
 )
 FORECAST_DISAGREES = Reason(
     "forecast_contradicts_warranty",
-    "The recommended forecast expects about {failures:count failure} ({lower:,.0f} to {upper:,.0f}) in that period; "
-    "budget for that instead.",
+    "The recommended forecast disagrees with this answer from one curve, and expects about {failures:count failure} "
+    "({lower:,.0f} to {upper:,.0f}) in that period; budget for that instead.",
 )

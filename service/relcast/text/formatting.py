@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 
 from relcast.calendar import Calendar
 
 
 def format_number(value: float) -> str:
-    """Whole from 100 up, otherwise three significant digits."""
+    """Write a number whole from 100 up, and otherwise to three significant digits, with no exponent if it is small."""
     if abs(value) >= 1e12:
         return f"{value:.3g}"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{Decimal(f'{value:.3g}'):f}" if abs(value) >= 1e-12 else "0"
 
 
 def format_count(count: float, noun: str) -> str:
@@ -19,7 +22,7 @@ def format_count(count: float, noun: str) -> str:
 
 
 def format_percent(share: float) -> str:
-    return f"{100 * share:.3g}%"
+    return "under 0.01%" if 0 < share < 1e-4 else f"{100 * share:.3g}%"
 
 
 def format_duration(span: float, calendar: Calendar) -> str:

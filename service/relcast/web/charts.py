@@ -35,6 +35,7 @@ class _Charts:
     def __init__(self, given: ReportInput, analysis: Analysis, calendar: Calendar, series: ChartData) -> None:
         self._analysis, self._targets, self._stored_plan = analysis, given.targets, given.plan
         self._calendar, self._series, self._data = calendar, series, series.data
+        self._is_per_effort = bool(analysis.judgement and analysis.judgement.per_effort)
 
     def draw(self, name: ChartName) -> Chart | None:
         drawers = {"cumulative": self._cumulative, "rate": self._rate, "trend": self._trend}
@@ -44,6 +45,8 @@ class _Charts:
     def _cumulative(self) -> Chart:
         data, forecast = self._data, self._analysis.forecast
         caption = "The failures found so far, and the range in which the total is expected to go on."
+        if forecast and forecast.per_effort:
+            caption += " The forecast runs on effort, not on time."
         with open_canvas("cumulative", caption, self._calendar, "Failures in all") as drawn:
             axes, top = drawn.axes, float(data.failures)
             axes.plot(*_running_total(data), color=INK, linewidth=1.8, label="Observed", zorder=3)
@@ -86,6 +89,10 @@ class _Charts:
         edges, counts = _bars(self._data)
         rates, unit = counts / np.diff(edges), self._calendar.singular
         caption = f"Failures per {unit}. Bars that shrink towards the right mean that reliability is growing."
+        if self._is_per_effort:
+            caption = (
+                f"Failures per {unit}, as observed. Effort has wound down, so shrinking bars are no sign of growth."
+            )
         with open_canvas("rate", caption, self._calendar, f"Failures per {_short(unit)}") as drawn:
             axes, top = drawn.axes, float(rates.max())
             axes.bar(
@@ -108,7 +115,12 @@ class _Charts:
                     linewidth=1.3,
                     label="Best single fit",
                 )
-            if self._targets and self._targets.max_failure_rate and not self._targets.severities:
+            if (
+                self._targets
+                and self._targets.max_failure_rate
+                and not self._targets.severities
+                and not self._is_per_effort
+            ):
                 axes.axhline(self._targets.max_failure_rate, color=GREEN, linewidth=1.3, label="Target")
                 top = max(top, self._targets.max_failure_rate)
             axes.set(xlim=(0, edges[-1]), ylim=(0, 1.1 * top or 1))
@@ -122,6 +134,8 @@ class _Charts:
             "The Laplace test on all the data up to each time. Below the band the failure rate has "
             "been falling; above it, rising."
         )
+        if self._is_per_effort:
+            caption += " It goes by time, so here it shows the fall in effort too."
         with open_canvas("trend", caption, self._calendar, "Laplace factor (standard errors)") as drawn:
             drawn.axes.plot(
                 [point.time for point in series], [point.laplace for point in series], color=INK, label="Trend so far"
@@ -171,7 +185,8 @@ class _Charts:
             return None
         times = [point.release_time for point in plan.frontier]
         mission = format_duration(plan.request.mission_time, self._calendar)
-        caption = f"The total cost for each release time, and the chance of {mission} without a failure after it."
+        cost = "expected" if plan.model == "forecast" else "total"
+        caption = f"The {cost} cost for each release time, and the chance of {mission} without a failure after it."
         with open_canvas("plan", caption, self._calendar, "Total cost (as given)") as drawn:
             costs, chances = drawn.axes, drawn.axes.twinx()
             costs.plot(times, [point.cost or 0 for point in plan.frontier], color=ORANGE, label="Cost (left)")

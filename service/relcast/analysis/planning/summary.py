@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relcast.analysis.data_checks import warn_if_unsupported
+from relcast.analysis.data_checks import warn_if_unsupported, warn_of_old_data
+from relcast.analysis.forecaster import FORECAST
 from relcast.analysis.planning.problem import PlanningProblem
+from relcast.analysis.planning.warranty import NOTABLE_FAILURES
 from relcast.analysis.single_curve.selection import follows_plan
-from relcast.domain.clocks import TIME
-from relcast.domain.forecast.outlook import build_outlook
+from relcast.domain.forecast.counts import count_quantiles
+from relcast.domain.planning.tradeoff import Tradeoff
 from relcast.schemas.plan import BestPoint, BestTimeInterval, Infeasibility, PlanRequest
 from relcast.text import about_fits, about_plans
 
@@ -26,24 +28,46 @@ def summarize_plan(
 ) -> str:
     if infeasibility:
         return _summarize_infeasibility(plan, infeasibility)
+    if best is None and plan.tradeoff.search_end:
+        return about_plans.BEYOND_SIGHT(sight=plan.tradeoff.search_end, calendar=plan.calendar)
     if best is None:
         return about_plans.LATER_IS_BETTER()
-    when = about_plans.RELEASE_LATER if best.time_to_go else about_plans.RELEASE_NOW
-    sentences = [
-        about_plans.BEST_TIME(
-            when=when(time=best.release_time, wait=best.time_to_go, calendar=plan.calendar),
-            cost=best.cost or 0,
-            mission=plan.tradeoff.goals.mission_time,
-            reliability=best.lasting_reliability or 0,
-            calendar=plan.calendar,
-        )
-    ]
+    sentences = _describe_best_time(plan, best)
+    # To release now is plainly to release at the earliest time.
+    binding = [name for name in binding if name != "earliest" or best.time_to_go]
     if binding:
         sentences.append(about_plans.SET_BY(constraints=_name_constraints(binding)))
     if interval and interval.lower is not None:
         wording = about_plans.OPEN_TIME_INTERVAL if interval.upper is None else about_plans.TIME_INTERVAL
         sentences.append(wording(level=interval.level, lower=interval.lower, upper=interval.upper))
+    if plan.model == FORECAST and plan.outcomes and plan.outcomes.end_of_life is None:
+        sentences.append(about_plans.COUNTS_SUPPORT_LIFE(span=plan.outcomes.support_life, calendar=plan.calendar))
     return " ".join(sentences)
+
+
+def _describe_best_time(plan: PlanningProblem, best: BestPoint) -> list[str]:
+    when = about_plans.RELEASE_LATER if best.time_to_go else about_plans.RELEASE_NOW
+    values = {
+        "when": when(time=best.release_time, wait=best.time_to_go, calendar=plan.calendar),
+        "cost": best.cost or 0,
+        "mission": plan.tradeoff.goals.mission_time,
+        "reliability": best.lasting_reliability or 0,
+        "calendar": plan.calendar,
+    }
+    if best.cost_interval is None or plan.outcomes is None:
+        return [about_plans.BEST_TIME(**values)]
+    forecaster, pace = plan.outcomes.forecaster, ""
+    if forecaster.per_effort:
+        pace = about_plans.AT_PLANNED_EFFORT() if forecaster.planned_effort else about_plans.AT_AVERAGE_EFFORT()
+    sentences = [
+        about_plans.BEST_TIME_ON_FORECAST(**values, **dict(best.cost_interval), level=best.cost_level, pace=pace)
+    ]
+    if chances := [
+        about_plans.CHANCE(constraint=about_plans.CONSTRAINTS[name](), chance=chance)
+        for name, chance in best.chances.items()
+    ]:
+        sentences.append(about_plans.CHANCES(chances=chances))
+    return sentences
 
 
 def _name_constraints(names: Sequence[str]) -> list[str]:
@@ -51,8 +75,10 @@ def _name_constraints(names: Sequence[str]) -> list[str]:
 
 
 def _summarize_infeasibility(plan: PlanningProblem, found: Infeasibility) -> str:
-    deadline, budget, calendar = plan.tradeoff.deadline, plan.tradeoff.goals.budget, plan.calendar
-    alone = about_plans.NEVER_MET if deadline is None else about_plans.NOT_MET_IN_TIME
+    deadline, budget, calendar = plan.tradeoff.search_end, plan.tradeoff.goals.budget, plan.calendar
+    # Where the forecast's sight ends is a limit to reliability, but hardly to cost.
+    is_open = deadline is None or (plan.tradeoff.deadline is None and found.conflicts == [["budget"]])
+    alone = about_plans.NEVER_MET if is_open else about_plans.NOT_MET_IN_TIME
     clashes = [
         (about_plans.CONFLICT if names[1:] else alone)(
             constraints=_name_constraints(names), deadline=deadline, calendar=calendar
@@ -72,16 +98,36 @@ def _summarize_infeasibility(plan: PlanningProblem, found: Infeasibility) -> str
 
 def list_plan_cautions(plan: PlanningProblem) -> list[str]:
     """Give the warnings that belong in the summary too."""
-    return warn_if_unsupported(plan.fitted[1].data) if plan.fitted else []
+    if plan.outcomes is None:
+        return []
+    forecaster = plan.outcomes.forecaster
+    cautions = warn_of_old_data(forecaster.context)
+    if plan.fitted:
+        cautions += warn_if_unsupported(plan.fitted[1].data)
+    elif forecaster.obstacle and forecaster.method == "growth_curves":
+        cautions.append(about_plans.WITHOUT_GROWTH())
+    return cautions
+
+
+def warn_if_forecast_disagrees(plan: PlanningProblem, best: BestPoint | None) -> list[str]:
+    """One curve is usually too sure that failures will die out."""
+    if plan.fitted is None or plan.outcomes is None or best is None or best.reliability is None:
+        return []
+    outcomes = plan.outcomes(best.release_time)
+    chance = float(outcomes.weights @ np.exp(-outcomes.in_mission))
+    failures = count_quantiles(outcomes.in_field[None], outcomes.weights, outcomes.dispersion, np.array([0.5])).item()
+    if chance > best.reliability - NOTABLE_CHANCE and failures <= 2 * (best.remaining_faults or 0) + NOTABLE_FAILURES:
+        return []
+    return [about_plans.FORECAST_DISAGREES(chance=chance, failures=failures)]
 
 
 def list_plan_warnings(
     plan: PlanningProblem, request: PlanRequest, best: BestPoint | None, interval: BestTimeInterval | None
 ) -> list[str]:
-    found = list_plan_cautions(plan)
-    if math.isfinite(plan.tradeoff.model.clock.limit):
+    found = warn_if_forecast_disagrees(plan, best) + list_plan_cautions(plan)
+    if isinstance(plan.tradeoff, Tradeoff) and math.isfinite(plan.tradeoff.model.clock.limit):
         found.append(about_plans.ON_BOUNDED_CLOCK())
-    if request.planned_effort and not (plan.fitted and follows_plan(plan.fitted[1])):
+    if request.planned_effort and plan.model != FORECAST and not (plan.fitted and follows_plan(plan.fitted[1])):
         found.append(about_fits.PLANNED_EFFORT_IGNORED())
     if plan.in_field:
         found.append(about_plans.ON_FIELD_DATA())
@@ -89,23 +135,9 @@ def list_plan_warnings(
         found.append(about_plans.TESTING_NEVER_PAYS())
     if plan.fitted and plan.fitted[1].at_boundary:
         found.append(about_plans.AT_LIMIT())
-    if plan.fitted and best and best.time_to_go > plan.now:
+    if plan.outcomes and best and best.time_to_go > plan.now:
         found.append(about_plans.FAR_AHEAD())
-    if best:
-        found += _compare_with_forecast(plan, best)
+
     if interval and interval.infeasible_share > OFTEN_INFEASIBLE:
         found.append(about_plans.OFTEN_INFEASIBLE(share=interval.infeasible_share))
     return found
-
-
-def _compare_with_forecast(plan: PlanningProblem, best: BestPoint) -> list[str]:
-    """One curve is usually too sure that failures will die out."""
-    if plan.fitted is None or plan.clock != TIME or best.reliability is None:
-        return []
-    data, mission = plan.fitted[1].data, plan.tradeoff.goals.mission_time
-    outlook = build_outlook(data)
-    before, after = outlook.expected(np.array([best.release_time, best.release_time + mission]) / data.end)
-    chance = float(outlook.weights @ np.exp(before - after))
-    if chance > best.reliability - NOTABLE_CHANCE:
-        return []
-    return [about_plans.FORECAST_DISAGREES(chance=chance, reliability=best.reliability)]

@@ -1,10 +1,11 @@
-"""The warranty question, answered from field data or, before there is any, from what testing left."""
+"""The warranty question answered from one curve, as the paper does, and held against the recommended forecast."""
 
 import math
 from collections.abc import Sequence
 
 from relcast.analysis.data_checks import warn_if_unsupported
-from relcast.analysis.forecast import build_forecast
+from relcast.analysis.forecaster import Forecaster
+from relcast.analysis.planning.forecast_warranty import forecast_warranty
 from relcast.analysis.single_curve.reasons import to_estimate
 from relcast.calendar import Calendar
 from relcast.domain.clocks import CLOCK_CURVES
@@ -22,9 +23,11 @@ from relcast.domain.planning.warranty import compute_detection_rate, find_longes
 from relcast.errors import InputError
 from relcast.schemas.analysis import AnalysisRequest
 from relcast.schemas.base import Estimate, Phase
-from relcast.schemas.forecast import ForecastRequest
 from relcast.schemas.warranty import Warranty, WarrantyRequest
 from relcast.text import about_fits, about_warranties
+
+# The failures by which the forecast must exceed twice a curve's, to be said to disagree.
+NOTABLE_FAILURES = 2
 
 
 def check_warranty(question: WarrantyRequest, phase: Phase, prefix: str = "") -> None:
@@ -41,28 +44,47 @@ def check_warranty(question: WarrantyRequest, phase: Phase, prefix: str = "") ->
         )
 
 
+def asks_one_curve(request: AnalysisRequest, question: WarrantyRequest) -> bool:
+    """Tell whether the caller named the curve to answer from, or gave a parameter that only a curve has."""
+    return len(request.models or ()) == 1 or question.detection_rate is not None
+
+
+def check_warranty_of(forecaster: Forecaster, question: WarrantyRequest, on_one_curve: bool, prefix: str = "") -> None:
+    """The release cycle has the field in it, so a question to that needs no usage curve."""
+    if on_one_curve or forecaster.method == "growth_curves":
+        check_warranty(question, forecaster.observation.phase, prefix)
+
+
 def answer_warranty_from_best(
-    fits: Sequence[FittedModel], request: AnalysisRequest, question: WarrantyRequest
+    fits: Sequence[FittedModel],
+    request: AnalysisRequest,
+    question: WarrantyRequest,
+    forecaster: Forecaster | None = None,
 ) -> Warranty | None:
     """From the first fit that can answer: one with a finite total in testing, or a known future in the field."""
     if request.phase == "testing":
         able = [fit for fit in fits if math.isfinite(fit.model.total)]
     else:
         able = [fit for fit in fits if fit.can_project(float(fit.model.mean(2 * fit.data.end)), 2 * fit.data.end)]
-    return answer_warranty((able or fits)[0], request, question) if fits else None
+    return answer_warranty((able or fits)[0], request, question, forecaster) if fits else None
 
 
-def answer_warranty(fit: FittedModel, request: AnalysisRequest, question: WarrantyRequest) -> Warranty:
+def answer_warranty(
+    fit: FittedModel, request: AnalysisRequest, question: WarrantyRequest, forecaster: Forecaster | None = None
+) -> Warranty:
     in_field = question.usage is None
     start = question.start if question.start is not None else fit.data.end if in_field else 0.0
     end, level = start + question.period, request.level
     model: Model = fit.model
-    left, rate, recommended, warnings = None, math.nan, None, list[str]()
+    left, rate, warnings = None, math.nan, list[str]()
+    on_forecast = forecast_warranty(
+        forecaster or Forecaster(request), question.model_copy(update={"budget": None}), level
+    )
+    recommended = on_forecast.failures if on_forecast else None
     if question.usage is None:
         expected = float(count_expected_failures(model, start, end))
         failures = _estimate_failures(expected if fit.can_project(expected, end) else math.nan, None, level)
-        if start == fit.data.end < end:
-            recommended = build_forecast(request, ForecastRequest.model_construct(until=end, level=level)).new_failures
+
     else:
         left = _estimate_faults_left(fit, level)
         rate = question.detection_rate or compute_detection_rate(model, fit.data.end)
@@ -77,9 +99,13 @@ def answer_warranty(fit: FittedModel, request: AnalysisRequest, question: Warran
     if question.budget and price:
         longest = _find_longest(model, start, question.budget / price, question.period, failures)
     cost = _price_failures(failures, price) if price else None
-    cautions = warn_if_unsupported(fit.data) or _compare_with_forecast(failures, recommended)
+    # A detection rate of the caller's own describes another field than the forecast supposes.
+    disagreement = [] if question.detection_rate else _compare_with_forecast(failures, recommended)
+    cautions = warn_if_unsupported(fit.data)
     return Warranty(
-        summary=" ".join([_summarize_warranty(fit, question, failures, cost, longest, request.calendar), *cautions]),
+        summary=" ".join(
+            [*disagreement, _summarize_warranty(fit, question, failures, cost, longest, request.calendar), *cautions]
+        ),
         model=fit.specification.curve.name,
         clock=fit.specification.clock,
         basis="field_data" if in_field else "testing_data",
@@ -92,7 +118,7 @@ def answer_warranty(fit: FittedModel, request: AnalysisRequest, question: Warran
         longest_warranty=longest,
         faults_at_release=to_estimate(left, fit.specification.curve, asked=True) if left else None,
         detection_rate=rate,
-        warnings=cautions + warnings,
+        warnings=disagreement + cautions + warnings,
     )
 
 
@@ -117,7 +143,11 @@ def _estimate_failures(mean: float, faults: Interval | None, level: float) -> Es
 
 def _compare_with_forecast(failures: Estimate, recommended: Estimate | None) -> list[str]:
     """The recommended forecast has a measured record, and one curve's tail has not."""
-    if not recommended or recommended.estimate is None or (failures.upper or 0) >= recommended.estimate:
+    if (
+        not recommended
+        or recommended.estimate is None
+        or (failures.estimate is None or recommended.estimate <= 2 * failures.estimate + NOTABLE_FAILURES)
+    ):
         return []
     return [
         about_warranties.FORECAST_DISAGREES(

@@ -7,6 +7,7 @@ second, private format.
 from collections.abc import Sequence
 
 from relcast.analysis.analyse import prepare_request
+from relcast.analysis.forecaster import Forecaster
 from relcast.analysis.planning.warranty import answer_warranty, check_warranty
 from relcast.analysis.single_curve.measures import measure_fit
 from relcast.analysis.single_curve.selection import to_specification
@@ -23,7 +24,7 @@ from relcast.text.formatting import format_list
 
 
 def refit_stored_model(model: StoredModel) -> tuple[AnalysisRequest, Estimator, FittedModel]:
-    request, estimator = prepare_request(model.request)
+    request, estimator = prepare_request(model.request, model.context)
     return request, estimator, estimator.fit(to_specification(model.choice, model.least_total))
 
 
@@ -51,4 +52,4 @@ def measure_stored_model(model: StoredModel, query: MeasuresQuery) -> Measures:
 def answer_stored_warranty(model: StoredModel, question: StoredWarrantyRequest) -> Warranty:
     check_warranty(question, model.request.phase)
     request, _, fit = refit_stored_model(model)
-    return answer_warranty(fit, request, question)
+    return answer_warranty(fit, request, question, Forecaster(model.request, model.context, request.severities))

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import Query, Response
 from sqlalchemy.orm import Session
 
+from relcast.analysis.planning.stored_warranty import answer_release_warranty, asks_stored_curve
 from relcast.analysis.single_curve.stored_fits import answer_stored_warranty, measure_stored_model
 from relcast.api.context import Creator, Reader, Reply, result_page
 from relcast.api.parameters import Id, InPhase, Key, Name, Paged, body
@@ -13,6 +14,7 @@ from relcast.api.routing import router
 from relcast.ingest.formats.csv_export import write_comparison_csv
 from relcast.schemas.analysis import Analysis, AnalysisOptions
 from relcast.schemas.base import Page
+from relcast.schemas.context import ForecastInput
 from relcast.schemas.jobs import Job, ResultHeader, StoredFit
 from relcast.schemas.measures import Measures, MeasuresQuery
 from relcast.schemas.warranty import StoredWarrantyRequest, Warranty
@@ -84,14 +86,19 @@ def read_measures(id: Id, query: Annotated[MeasuresQuery, Query()], context: Rea
 def ask_warranty(
     id: Id, question: Annotated[StoredWarrantyRequest, body(before_release=_WARRANTY)], context: Reader
 ) -> Warranty:
-    """Failures in the field over a period, their cost, and the longest warranty within a budget. A fit to testing data
-    needs `usage`. Nothing is stored.
+    """Failures in the field over a period, their cost, and the longest warranty within a budget. The answer is by the
+    forecast on the fit's data, unless `model` names a curve. Testing data needs `usage`. Nothing is stored.
     """
     with context.reading() as session:
         row = find_visible(session, ResultRow, id, context.caller, "fit")
-        model, _ = submissions.select_stored_model(row, question, needs_total=row.phase == "testing")
-        stale = results.warn_if_stale(session, row)
-    warranty = context.service.pool.run(answer_stored_warranty, model, question)
+        given, stale, model = submissions.load_fit_input(row), results.warn_if_stale(session, row), None
+        if asks_stored_curve(given, question):
+            model, _ = submissions.select_stored_model(row, question, needs_total=row.phase == "testing")
+    if model:
+        warranty = context.service.pool.run(answer_stored_warranty, model, question)
+    else:
+        release = ForecastInput.model_construct(observation=given, context=given.context)
+        warranty = context.service.pool.run(answer_release_warranty, release, question, given.level, given.severities)
     return warranty.model_copy(update={"warnings": stale + warranty.warnings})
 
 

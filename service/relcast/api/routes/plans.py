@@ -20,6 +20,11 @@ from relcast.store.tables import ResultRow
 routes = router("Successive releases and plans")
 
 _PLANS = body(
+    on_the_forecast={
+        "model": {"project": "example", "release": "1.0"},
+        "costs": {"fix_in_test": 100, "fix_in_field": 1500, "per_time": 500},
+        "budget": 150_000,
+    },
     the_published_problem={"model": examples.PAPER_MODEL, **examples.PAPER_PLAN},
     from_the_newest_fit={
         "model": {"fit_id": "latest"},

@@ -13,7 +13,7 @@ import numpy as np
 
 from relcast.domain.data import Array
 from relcast.domain.forecast.counts import chance_of_at_most
-from relcast.domain.forecast.outlook import Outlook
+from relcast.domain.forecast.futures import Futures
 
 # A rate that must fall by more than this factor is out of reach of any forecast.
 LARGEST_FALL = 1e9
@@ -43,17 +43,21 @@ class CountCeiling:
     def chances(self, fall: float) -> Array:
         return chance_of_at_most(self.limit, self.means / fall, self.dispersion)
 
+    @property
+    def values(self) -> Array:
+        return self.means
+
 
 Condition: TypeAlias = Ceiling | CountCeiling
 
 
-def compute_chance_of_meeting(outlook: Outlook, conditions: Sequence[Condition], fall: float = 1.0) -> float:
+def compute_chance_of_meeting(outlook: Futures, conditions: Sequence[Condition], fall: float = 1.0) -> float:
     """The chance that all conditions hold, were the failure rate lower by the factor `fall`."""
     chances = np.prod([condition.chances(fall) for condition in conditions], axis=0)
     return min(1.0, float(chances @ outlook.weights))
 
 
-def find_fall_needed(outlook: Outlook, conditions: Sequence[Condition], confidence: float) -> float:
+def find_fall_needed(outlook: Futures, conditions: Sequence[Condition], confidence: float) -> float:
     """The factor by which the rate must fall for the conditions to hold with `confidence`; infinite if out of reach."""
     if compute_chance_of_meeting(outlook, conditions, LARGEST_FALL) < confidence:
         return math.inf

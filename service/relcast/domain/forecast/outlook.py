@@ -18,7 +18,7 @@ from scipy.special import gammaincinv, ndtr
 
 from relcast.domain.data import Array, Failures
 from relcast.domain.forecast.constants import CHOSEN, Constants
-from relcast.domain.forecast.counts import count_quantiles
+from relcast.domain.forecast.futures import Futures
 from relcast.domain.forecast.history import bin_failures
 from relcast.domain.forecast.members import GRID, Curves
 from relcast.domain.forecast.posterior import DRIFTS, Posterior, compute_posterior
@@ -36,8 +36,8 @@ SLOPE_STEP = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
-    """`expected` and `rates` give a row for each age and a column for each future, whose chances are `weights`."""
+class Outlook(Futures):
+    """The futures of one series of failures, from growth curves whose level drifts."""
 
     posterior: Posterior
     curves: Curves
@@ -65,18 +65,11 @@ class Outlook:
         return np.reshape(levels * slopes[:, :, None], (len(ages), -1))
 
     @property
-    def rates_now(self) -> Array:
-        return np.ravel(self.rates(np.ones(1)))
+    def dispersion(self) -> float:
+        return self.posterior.history.dispersion
 
-    def new_failures(self, ages: Array, probabilities: Array) -> Array:
-        """Quantiles of the count by each age: a row for each age, a column for each probability."""
-        return count_quantiles(self.expected(ages), self.weights, self.posterior.history.dispersion, probabilities)
-
-    def quantiles(self, values: Array, probabilities: Array) -> Array:
-        """Quantiles of a quantity that has one value in each future."""
-        order = np.argsort(values, kind="stable")
-        weights = self.weights[order]
-        return np.asarray(np.interp(probabilities, np.cumsum(weights) - weights / 2, values[order]))
+    def weigh_members(self) -> dict[str, float]:
+        return self.posterior.member_weights(CHOSEN)
 
 
 def make_interval_probabilities(level: float) -> Array:

@@ -11,13 +11,15 @@ import numpy as np
 from relcast.domain.curves.definition import Formula
 from relcast.domain.data import Array
 from relcast.domain.numerics.root_finding import Span, find_minimum, find_spans
-from relcast.domain.planning.tradeoff import Constraint, Tradeoff
+from relcast.domain.planning.tradeoff import Constraint, PlanObjective
 
 NEAR_BEST = 0.01
 FRONTIER_POINTS = 41
 # The share of the gain from waiting that is left when the frontier ends.
 FRONTIER_TAIL = 1e-3
 BINDING_SHORTFALL = 1e-7
+# In typical spans. A best time this near the start of its range differs from it only by rounding.
+SAME_TIME = 1e-7
 
 
 def _overlap(first: Sequence[Span], second: Sequence[Span]) -> list[Span]:
@@ -29,7 +31,7 @@ def _overlap(first: Sequence[Span], second: Sequence[Span]) -> list[Span]:
 class ExactSearch:
     """`hints` are times worth a look, such as the genetic algorithm's answer."""
 
-    tradeoff: Tradeoff
+    tradeoff: PlanObjective
     hints: Sequence[float] = ()
 
     @cached_property
@@ -63,6 +65,7 @@ class ExactSearch:
             return math.nan
         candidates = np.array([find_minimum(function, self._points_in(span)) for span in within])
         best = float(candidates[np.argmin(function(candidates))])
+        best = next((start for start, _ in within if 0 < best - start < SAME_TIME * self.tradeoff.typical), best)
         first, at_best, last = function(np.array([within[0][0], best, within[-1][1]]))
         # Far out a falling function stops changing in floating point, which would pass for a minimum.
         return within[-1][1] if last < first and last <= at_best + 1e-12 * (first - at_best) else best

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcast.domain.data import Array
-from relcast.domain.planning.tradeoff import Tradeoff
+from relcast.domain.planning.tradeoff import PlanObjective
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class GenerationRecord:
 
 
 def evolve_release_time(
-    tradeoff: Tradeoff, horizon: float, settings: GeneticParameters, report: Callable[[float], None]
+    tradeoff: PlanObjective, horizon: float, settings: GeneticParameters, report: Callable[[float], None]
 ) -> list[GenerationRecord]:
     # Only plans need pymoo, so the API's process never imports it.
     from pymoo.algorithms.soo.nonconvex.ga import GA

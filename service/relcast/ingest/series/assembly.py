@@ -20,6 +20,9 @@ class Series:
     release: str | None = None
     time_unit: str | None = None
     started_at: datetime | None = None
+    # For a file of issues: when each defect that counts was created, and how many versions they name.
+    reported_at: tuple[datetime, ...] = ()
+    versions: int = 0
 
 
 class FailureEntry(NamedTuple):

@@ -1,0 +1,50 @@
+"""What a forecast knows beyond one series of failures: the rest of the project, and how far its data is complete."""
+
+from datetime import datetime
+
+from relcast.schemas.base import Request, Severity
+from relcast.schemas.observation import Observation
+
+
+class ReleaseReports(Request):
+    name: str
+    released_at: datetime | None
+    # When each of its defects was reported, in whole seconds since 1970.
+    reported: list[int]
+
+
+class Freshness(Request):
+    complete_until: datetime
+    # From there to the moment that is asked about; 0 for a moment within the data.
+    age_days: float
+    max_age_days: float
+    # A stretch that no export covers and whose silence is not believed.
+    gap: tuple[datetime, datetime] | None = None
+
+    @property
+    def is_stale(self) -> bool:
+        return self.age_days > self.max_age_days
+
+
+class TrackerContext(Request):
+    """The lists may reach past `known_until`. A forecast hides what they hold from then on."""
+
+    known_until: datetime
+    # The forecast counts failures from here on. It is later than `known_until` if the data does not reach that far.
+    as_of: datetime
+    # None for the whole project.
+    release: ReleaseReports | None = None
+    other_releases: list[ReleaseReports] = []
+    unassigned: list[int] = []
+    # A release with no date has shipped if a later version has.
+    has_shipped: bool = False
+    retired_at: datetime | None = None
+    # The project's defects of each severity.
+    severities: dict[Severity, int] = {}
+    # None for a file, which ends with its last defect.
+    freshness: Freshness | None = None
+
+
+class ForecastInput(Request):
+    observation: Observation
+    context: TrackerContext | None = None
