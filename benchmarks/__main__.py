@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import growth, load, peers
+from benchmarks import growth, load, peers, trackers
 
 PARTS = {
     "pysrat": peers.against_pysrat,
@@ -12,6 +12,7 @@ PARTS = {
     "analysis": peers.default_analysis,
     "growth": growth.with_the_data,
     "import": growth.large_import,
+    "trackers": trackers.forecast_a_large_project,
     "load": load.under_load,
     "idle": load.start_and_idle,
 }

@@ -85,15 +85,6 @@ def test_default_models_follow_the_data():
     assert clocks(plain, phase="operation", software_type="product") == {"power_usage", "bass_usage"}
 
 
-def test_the_summary_leads_with_the_forecast_and_owns_up_to_a_disagreement():
-    found = analysis(PL1, time_unit="week")
-    assert found.summary.startswith(found.forecast.summary)
-    assert found.forecast.new_failures.estimate > found.fits[0].faults_left.estimate
-    assert "disagree" in found.summary
-    assert "disagree" not in analysis(PL1, "goel_okumoto").summary
-    assert found.forecast == analysis(PL1, time_unit="week", models=[]).forecast
-
-
 def test_a_long_silence_is_questioned():
     assert any(
         "up to date" in warning for warning in analysis(counts(30, 20, 9, 3, 0, 0, 0, 0, 0, 0), models=[]).warnings
@@ -165,10 +156,17 @@ def test_warranty_before_release_is_the_closed_form():
         analysis(PL1, warranty={"period": 30})
 
 
-def test_warranty_in_the_field_is_the_fits_own_projection():
-    options = {"phase": "operation", "software_type": "product", "forecast": {"until": 31, "level": 0.95}}
-    found = analysis(counts(*PL1.counts), warranty={"period": 12, "cost_per_failure": 1, "budget": 1e6}, **options)
+def test_the_summary_leads_with_the_forecast_and_quotes_no_single_curve():
+    found = analysis(counts(*PL1.counts))
+    assert found.summary.startswith(found.forecast.summary)
+    assert found.summary == analysis(counts(*PL1.counts), models=[]).summary
+    assert "best_fit_below_forecast" in found.warning_codes
+
+
+def test_warranty_in_the_field_from_one_curve_is_that_fits_own_projection():
+    options = {"phase": "operation", "forecast": {"until": 31, "level": 0.95}}
+    question = {"period": 12, "cost_per_failure": 1, "budget": 1e6}
+    found = analysis(counts(*PL1.counts), "goel_okumoto", warranty=question, **options)
     assert found.warranty.failures.estimate == pytest.approx(found.fits[0].projected_failures)
     assert found.warranty.recommended_forecast == found.forecast.new_failures
-    assert found.warranty.longest_warranty.estimate is None
-    assert "Unbounded" in found.warranty.longest_warranty.reason
+    assert found.warranty.longest_warranty.reason_code == "budget_covers_all"

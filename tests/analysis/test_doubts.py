@@ -26,7 +26,7 @@ def test_fewer_failures_from_less_testing_are_no_readiness():
     assert any("planned_effort" in warning for warning in warnings)
 
 
-@pytest.mark.parametrize(("early", "verdict"), [([20] * 10, "insufficient_data"), ([1] + [0] * 9, "ready")])
+@pytest.mark.parametrize(("early", "verdict"), [([20] * 10, "not_ready"), ([1] + [0] * 9, "ready")])
 def test_a_layer_whose_testing_stopped_must_have_been_ready_itself(early, verdict):
     layers = [
         {"name": "web", "counts": FALLING},
@@ -34,7 +34,7 @@ def test_a_layer_whose_testing_stopped_must_have_been_ready_itself(early, verdic
     ]
     answer = judge({"max_failure_rate": 3}, layers=layers)
     assert answer.verdict == verdict
-    assert ("layer database" in answer.summary) == (verdict != "ready")
+    assert "layers_forecast_apart" in answer.reason_codes
 
 
 def test_a_few_labels_do_not_speak_for_the_unlabelled_many():
@@ -59,15 +59,15 @@ def test_questions_put_to_data_without_growth_are_not_to_be_planned_on():
 def test_a_curve_that_shoots_up_projects_nothing():
     found = analysis({"kind": "counts", "counts": [0, 0, 3]}, phase="operation", warranty={"period": 52})
     assert all((fit.projected_failures or 0) < 1e6 for fit in found.fits)
-    assert (found.warranty.failures.estimate or 0) < 1e6
-    assert "do not plan on it" in found.warranty.summary
+    assert found.warranty.warning_codes == ["warranty_without_growth"]
+    assert found.warranty.warnings[0] in found.warranty.summary
 
 
 def test_a_warranty_far_under_the_recommended_forecast_points_to_it():
     data = {"kind": "counts", "counts": examples.ohba_pl1().counts}
-    warranty = analysis(data, phase="operation", software_type="product", warranty={"period": 12}).warranty
+    warranty = analysis(data, "truncated_gumbel_min", phase="operation", warranty={"period": 12}).warranty
     assert warranty.failures.upper < warranty.recommended_forecast.estimate
-    assert "budget for that instead" in warranty.summary
+    assert warranty.summary.startswith("The recommended forecast disagrees")
 
 
 def test_the_faults_left_are_less_sure_than_their_mean():

@@ -13,6 +13,8 @@ from relcast.text import about_forecasts
 
 # A total this many times the failures seen comes from the curves' tails alone, and is called unbounded.
 MOST_TIMES_SEEN = 100
+# Under the release cycle, a total is given if what lies beyond the measured horizon adds no more than this share.
+MOST_BEYOND_SIGHT = 0.25
 
 
 def estimate_faults_left(
@@ -29,19 +31,33 @@ def estimate_faults_left(
         "support_life": span,
         "over_support_life": Estimate(estimate=in_life[0], lower=in_life[1], upper=in_life[2]),
     }
-    if forecaster.method == "release_cycle":
-        return FaultsLeft(estimate=None, reason=about_forecasts.REPORTS_GO_ON(), **life)
+    on_cycle = forecaster.method == "release_cycle"
     if forecaster.obstacle:
-        return FaultsLeft(estimate=None, reason=forecaster.obstacle, **life)
+        return FaultsLeft(
+            estimate=None, reason=about_forecasts.REPORTS_GO_ON() if on_cycle else forecaster.obstacle, **life
+        )
     with np.errstate(all="ignore"):
         counts = futures.count_failures(futures.expected(np.array([math.inf]))[0] - before, probabilities)
     # Quantiles are found on pooled futures, which could put one a count below the same quantile of a shorter span.
     counts = np.maximum(np.maximum(counts, in_life), [coming.estimate or 0, coming.lower or 0, coming.upper or 0])
-    estimate, lower, upper = np.where(counts > MOST_TIMES_SEEN * forecaster.data.failures, np.inf, counts).tolist()
+    most = _find_most_supported(forecaster, before, probabilities)
+    lower, estimate, upper = np.maximum.accumulate(np.where(counts > most, np.inf, counts)[[1, 0, 2]]).tolist()
     reason = None
-    if math.isinf(upper):
-        reason = about_forecasts.NO_LIMIT() if math.isinf(estimate) else about_forecasts.NO_UPPER_LIMIT()
+    if math.isinf(estimate):
+        reason = about_forecasts.REPORTS_GO_ON() if on_cycle else about_forecasts.NO_LIMIT()
+    elif math.isinf(upper):
+        reason = about_forecasts.NO_UPPER_LIMIT()
     return FaultsLeft(estimate=estimate, lower=lower, upper=upper, reason=reason, **life)
+
+
+def _find_most_supported(forecaster: Forecaster, before: Array, probabilities: Array) -> Array:
+    """Find the largest total at each quantile that does not rest mainly on the futures' unmeasured tails."""
+    if forecaster.method == "growth_curves":
+        return np.full(len(probabilities), MOST_TIMES_SEEN * forecaster.data.failures, dtype=np.float64)
+    (by_sight,) = forecaster.futures.expected(forecaster.to_ages(np.array([forecaster.sight])))
+    return (1 + MOST_BEYOND_SIGHT) * forecaster.futures.count_failures(
+        np.maximum(by_sight - before, 0), probabilities
+    ) + 1
 
 
 def _choose_support_life(forecaster: Forecaster) -> float:
@@ -61,8 +77,12 @@ def describe_faults_left(left: FaultsLeft, forecaster: Forecaster) -> list[str]:
         )
         sentences = [wording(**dict(left))]
     else:
-        return [(about_forecasts.FAULTS_LEFT if left.estimate else about_forecasts.PROBABLY_NONE_LEFT)(**dict(left))]
-    if life := left.over_support_life:
+        sentences = [
+            (about_forecasts.FAULTS_LEFT if left.estimate else about_forecasts.PROBABLY_NONE_LEFT)(**dict(left))
+        ]
+    if left.estimate is not None and forecaster.method == "release_cycle":
+        sentences.append(about_forecasts.ONLY_ITS_OWN_REPORTS())
+    if left.upper is None and (life := left.over_support_life):
         expected = about_forecasts.ABOUT_FAILURES if life.estimate else about_forecasts.NO_FAILURES
         sentences.append(
             about_forecasts.OVER_SUPPORT_LIFE(

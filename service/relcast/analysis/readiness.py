@@ -14,7 +14,7 @@ from relcast.analysis.forecaster import Forecaster
 from relcast.analysis.ready_time import estimate_ready_time
 from relcast.analysis.targets import LEVEL, TargetCheck, build_target_checks, check_targets_at, judge_target
 from relcast.calendar import Calendar
-from relcast.domain.data import Array, FailureCounts, Failures
+from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.forecast.effort import accumulate_effort
 from relcast.domain.forecast.gate import compute_chance_of_meeting, find_fall_needed
 from relcast.domain.forecast.outlook import build_outlook
@@ -65,7 +65,7 @@ def _judge(forecaster: Forecaster, targets: Targets) -> Readiness:
     probability = compute_chance_of_meeting(futures, conditions)
     shortest_test = _find_shortest_test(data, checks, calendar)
     verdict = _decide_verdict(probability, targets.confidence, data, shortest_test)
-    if verdict == "ready" and (doubt := _find_hidden_miss(forecaster, targets)):
+    if verdict == "ready" and (doubt := _find_miss_per_effort(forecaster, targets)):
         return _withhold_verdict([doubt], forecaster.observation, targets)
     fall = find_fall_needed(futures, conditions, targets.confidence) if probability < targets.confidence else 1.0
     ready_at = estimate_ready_time(forecaster, targets, fall, shortest_test)
@@ -127,25 +127,6 @@ def _list_grounds(forecaster: Forecaster, verdict: Verdict) -> list[str]:
         if unlabelled := count_without_severity(forecaster.observation.data):
             grounds.append(about_verdicts.UNLABELLED_LEFT_OUT(failures=unlabelled))
     return grounds
-
-
-def _find_hidden_miss(forecaster: Forecaster, targets: Targets) -> str | None:
-    """Look for failures that are rare only because something is no longer tested. Its faults ship all the same."""
-    data, calendar = forecaster.data, forecaster.calendar
-
-    def misses(own: Failures, clock: Array | None = None) -> bool:
-        outlook = build_outlook(own, clock)
-        conditions = [check.condition for check in build_target_checks(outlook, own, targets, calendar)]
-        return compute_chance_of_meeting(outlook, conditions) < targets.confidence
-
-    for layer in forecaster.layers:
-        own = layer.failures.until(layer.window.end).since(layer.window.start)
-        if layer.window.end < data.end and own.failures and own.end and misses(own):
-            return about_verdicts.LAYER_UNDERTESTED(layer=layer.name)
-    # The release cycle knows nothing of effort.
-    if forecaster.awaits_launch and (fallen := describe_falling_effort(data)) and misses(data, accumulate_effort(data)):
-        return about_verdicts.MISSED_PER_EFFORT(cause=fallen)
-    return None
 
 
 def _withhold_verdict(reasons: list[str], observation: Observation | None, targets: Targets | None) -> Readiness:
@@ -210,3 +191,14 @@ def _summarize_verdict(
     if ready_at.estimate is None:
         return f"{sentence} {ready_at.reason}"
     return f"{sentence} {about_verdicts.EXPECT_READY(time=ready_at.estimate, calendar=forecaster.calendar)}"
+
+
+def _find_miss_per_effort(forecaster: Forecaster, targets: Targets) -> str | None:
+    """The release cycle knows nothing of effort, so check that failures are not rare only because testing is."""
+    data = forecaster.data
+    if not forecaster.awaits_launch or not (fallen := describe_falling_effort(data)):
+        return None
+    outlook = build_outlook(data, accumulate_effort(data))
+    conditions = [check.condition for check in build_target_checks(outlook, data, targets, forecaster.calendar)]
+    misses = compute_chance_of_meeting(outlook, conditions) < targets.confidence
+    return about_verdicts.MISSED_PER_EFFORT(cause=fallen) if misses else None

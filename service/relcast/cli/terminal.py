@@ -35,7 +35,6 @@ def _table(analysis: Analysis) -> str:
     rows: list[tuple[str, ...]] = [
         (
             "Model",
-            "Model",
             "Clock",
             "Status",
             "AICc" if by_likelihood else "MSE",

@@ -30,6 +30,7 @@ FAULTS_LEFT_AT_LEAST = Wording(
 )
 PROBABLY_NONE_LEFT = Wording("Probably no fault is left ({lower:,.0f} to {upper:,.0f}).")
 PROBABLY_NONE_LEFT_UNBOUNDED = Wording("Probably no fault is left, but the data sets no upper limit.")
+ONLY_ITS_OWN_REPORTS = Wording("That counts those that will be reported against this release, not its successors.")
 ABOUT_FAILURES = Wording("about {failures:count failure}")
 NO_FAILURES = Wording("no failures")
 NO_UPPER_LIMIT = Reason(

@@ -75,3 +75,8 @@ TOO_FEW_REPLICATES = Reason("too_few_replicates", "Fewer than {least} replicates
 LATEST_TIME_UNBOUNDED = Reason(
     "latest_best_time_unbounded", "The upper end is unbounded: data like this often shows no finite total."
 )
+ON_RELEASE_CYCLE = Reason(
+    "plan_on_release_cycle",
+    "The release cycle shows when defects were reported, not what more testing would have prevented, so this plan "
+    "leans towards shipping early.",
+)

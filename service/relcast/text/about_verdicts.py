@@ -33,11 +33,6 @@ NO_TARGETS = Reason(
     'PATCH the release with a body such as {{"targets": {{"max_failure_rate": 0.5}}}}.',
 )
 NO_DATA = Reason("no_data", "The release has no observed time yet. Send its failure data, with the quiet periods too.")
-LAYER_UNDERTESTED = Reason(
-    "layer_undertested",
-    "The rest is quiet enough, but layer {layer} alone still missed the targets when its testing ended. Test it again, "
-    "and extend its window.",
-)
 SEVERITIES_MOSTLY_MISSING = Reason(
     "severities_mostly_missing",
     "The targets count chosen severities, but most failures have no severity. Add severities to the data, or remove "

@@ -104,7 +104,9 @@ def list_plan_cautions(plan: PlanningProblem) -> list[str]:
     cautions = warn_of_old_data(forecaster.context)
     if plan.fitted:
         cautions += warn_if_unsupported(plan.fitted[1].data)
-    elif forecaster.obstacle and forecaster.method == "growth_curves":
+    elif forecaster.method == "release_cycle":
+        cautions.append(about_plans.ON_RELEASE_CYCLE())
+    elif forecaster.obstacle:
         cautions.append(about_plans.WITHOUT_GROWTH())
     return cautions
 
