@@ -17,7 +17,7 @@ from relcast.domain.fitting.data_checks import check_and_solve, check_has_failur
 from relcast.domain.fitting.objectives import Method, Objective, make_objective
 from relcast.domain.fitting.problem import Anchor, FittingProblem, make_amplitude_anchor
 from relcast.domain.fitting.solution import UnfittableError
-from relcast.domain.inference.clock_fitting import FittedClock, fit_clock
+from relcast.domain.inference.clock_fitting import FittedClock, compute_clock_weights, fit_clock
 from relcast.domain.inference.fitted_model import FittedModel, LayerData, Specification
 from relcast.domain.inference.layers import fit_labelled_layers, fit_unlabelled_layers
 from relcast.domain.numerics.floats import ignore_float_errors
@@ -101,13 +101,15 @@ class Estimator:
         return fits[0].clock, fits
 
     def _fit_clocks(self, curves: Sequence[Curve], amounts: Array, fixed: Mapping[str, float]) -> list[FittedClock]:
-        fits, refusals = [], []
+        fits, refusals, weights = [], [], None
+        if self.method == "wlse":
+            weights = compute_clock_weights(amounts) if self.weights is None else self.weights
         for curve in curves:
             own = {name: value for name, value in fixed.items() if name in curve.names}
             key = (curve.name, *sorted(own.items()))
             try:
                 if key not in self._clock_fits:
-                    self._clock_fits[key] = fit_clock(curve, self.data.points, amounts, own)
+                    self._clock_fits[key] = fit_clock(curve, self.data.points, amounts, own, weights)
                 fits.append(self._clock_fits[key])
             except UnfittableError as refusal:
                 refusals.append(refusal)
