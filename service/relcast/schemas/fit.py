@@ -113,8 +113,13 @@ class Fit(Response, WithReasonCode, WithNoteCodes):
     criteria: FitCriteria | None = None
     total_faults: Estimate
     faults_left: Estimate = Field(
-        description="All that are still in the software: remaining plus unreached. Its interval is for the "
-        "count, not its mean."
+        description="All that are in the software now: remaining plus unreached, less any yet to be introduced. Its "
+        "interval is for the count, not its mean."
+    )
+    faults_to_be_introduced: Estimate | None = Field(
+        None,
+        description="For `imperfect_debugging`: the part of `remaining_faults` that later fixes will add. Its "
+        "interval is for the count.",
     )
     remaining_faults: Estimate = Field(description="m(infinity) - m(end): faults that are still expected to show.")
     unreached_faults: Figure = Field(None, description="Further faults that a bounded effort or usage never reaches.")

@@ -64,9 +64,16 @@ class NoiseBand(Response):
 class MeasureValues(Response, WithReasonCodes):
     expected_failures: Figure = Field(description="m(t), from time 0.")
     intensity: Figure = Field(description="Failures per time unit.")
-    remaining_faults: Figure = Field(description="m(infinity) - m(t).")
+    remaining_faults: Figure = Field(description="m(infinity) - m(t): all that are still expected to show.")
+    faults_left: Figure = Field(None, description="The faults in the software at this time.")
+    faults_to_be_introduced: Figure = Field(
+        None, description="The part of `remaining_faults` that later fixes will add. 0 without error generation."
+    )
     remaining_faults_variance: Figure = Field(description="Of the Poisson process, given the parameters.")
-    detection_rate: Figure = Field(description="Intensity per remaining fault.")
+    detection_rate: Figure = Field(description="intensity / faults_left: per fault and per time unit.")
+    detection_rate_on_clock: Figure = Field(
+        None, description="The same per unit of the model's clock, such as effort. Null while the clock stands still."
+    )
     mtbf: Figure = Field(description="1 / intensity.")
     reliability: Figure = Field(description="The chance of no failure in the mission.")
     failure_probability: Figure = Field(description="The chance that the next failure comes within the mission.")

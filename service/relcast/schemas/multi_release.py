@@ -47,6 +47,9 @@ class ReleaseFit(Response, WithReasonCode):
     new_faults: Figure
     carried_in: Figure
     left_over: Figure = Field(description="All of its faults, new and carried in, that its testing did not find.")
+    faults_to_be_introduced: Figure = Field(
+        None, description="What further fixes would add under `imperfect_debugging`. Not part of `left_over`."
+    )
     carried_out: Figure = Field(description="The part that the carry-over rule hands to the next release.")
     reason: Sentence | None = Field(description="Why a figure is null, and what that does to later releases.")
     fit: Fit | None

@@ -56,6 +56,19 @@ CLOCK_RUNS_OUT = Reason(
 ONLY_A_STEP = Reason(
     "only_a_step", "The best fit is a single step through the failures seen, which says nothing about what is left."
 )
+GENERATION_UNKNOWN = Reason(
+    "error_generation_unknown",
+    "The data cannot tell the faults now in the software from those that fixes will add, so the faults left count "
+    "both and may be fewer. Give fixed.alpha to separate them.",
+)
+GENERATION_ENDLESS = Reason(
+    "error_generation_endless",
+    "The faults yet to be introduced are unbounded: in the best fit, every fix adds another fault.",
+    unbounded=True,
+)
+GENERATION_ON_EDGE = Reason(
+    "error_generation_on_edge", "There is no interval: alpha is at 0, where least squares gives none. Use mle for one."
+)
 LAYER_NOT_SEPARATED = Reason(
     "layer_not_separated", "The data cannot separate this layer from the others; label the failures by layer."
 )

@@ -81,6 +81,7 @@ def _measure_values(model: Model, time: float, mission: float, typical: float) -
     reasons = {
         about_fits.NEEDS_PLANNED_EFFORT: math.isnan(model.mean(time + mission)),
         about_fits.REMAINING_UNBOUNDED: math.isinf(found.remaining_faults),
+        about_fits.GENERATION_UNKNOWN: isinstance(model, MeanValueFunction) and not model.generation_known,
         about_fits.MTBF_UNBOUNDED: math.isinf(found.mtbf),
         about_fits.RATE_UNDEFINED: not math.isfinite(found.intensity) and not math.isnan(model.mean(time)),
         about_fits.NO_MEDIAN: math.isinf(found.median_time_to_failure),

@@ -45,6 +45,7 @@ def fit_releases(
                 new_faults=link.new_faults,
                 carried_in=link.carried_in,
                 left_over=link.left_over,
+                faults_to_be_introduced=link.to_be_introduced,
                 carried_out=link.carried_out,
                 reason=_explain_balance(link),
                 fit=fit,
@@ -79,7 +80,11 @@ def _explain_balance(balance: ReleaseBalance) -> str | None:
         return about_fits.CARRIED_IN_UNBOUNDED()
     if balance.carried_in and balance.new_faults < HELD * balance.carried_in:
         return about_fits.TOTAL_HELD()
-    return next(iter(warn_if_unsupported(balance.fit.data)), None)
+    if unsupported := warn_if_unsupported(balance.fit.data):
+        return unsupported[0]
+    if math.isnan(balance.to_be_introduced):
+        return about_fits.GENERATION_UNKNOWN()
+    return about_fits.GENERATION_ENDLESS() if math.isinf(balance.to_be_introduced) else None
 
 
 def _summarize_releases(results: Sequence[ReleaseFit]) -> str:

@@ -20,7 +20,13 @@ from relcast.domain.curves.sde_logistic import SDE_LOGISTIC
 from relcast.domain.fitting.objectives import Method
 from relcast.domain.inference.clock_fitting import FittedClock
 from relcast.domain.inference.fitted_model import FittedModel, Specification
-from relcast.domain.inference.intervals import add_poisson_spread, combine_intervals, compute_solution_intervals
+from relcast.domain.inference.intervals import (
+    FaultIntervals,
+    Interval,
+    add_poisson_spread,
+    combine_intervals,
+    compute_solution_intervals,
+)
 from relcast.domain.inference.validation import ValidationScores
 from relcast.domain.models.mean_value import compute_intensity
 from relcast.domain.models.measures import count_unreached_faults
@@ -70,10 +76,15 @@ def to_fit_response(fit: FittedModel, detail: FitDetail) -> responses.Fit:
         to_estimate(each, curve, asked=bool(level))
         for each in (whole.total, whole.to_come, add_poisson_spread(whole.left, detail.level))
     )
-    if whole.left.estimate < NO_FAULTS and any(each.is_a_step for each in fit.solutions):
+    introduced = _estimate_faults_to_be_introduced(fit, whole, detail)
+    unreached = count_unreached_faults(fit.model, end)
+    if max(whole.left.estimate, whole.to_come.estimate) < NO_FAULTS and any(each.is_a_step for each in fit.solutions):
         total = remaining = left = Estimate(estimate=None, reason=about_fits.ONLY_A_STEP())
-    elif whole.left.estimate > whole.to_come.estimate + 0.5:
+        introduced = left if introduced else None
+    elif unreached > 0.5 or (math.isinf(whole.left.estimate) and math.isfinite(whole.to_come.estimate)):
         remaining.reason = about_fits.CLOCK_RUNS_OUT()
+    if math.isnan(whole.to_be_introduced.estimate) and left.estimate is not None:
+        left.reason = about_fits.GENERATION_UNKNOWN().followed_by(*filter(None, [left.reason]))
     clock_fits = [_to_clock_fit(each) for each in fit.clock_fits]
     response = responses.Fit(
         **_name_specification(fit.specification),
@@ -87,7 +98,8 @@ def to_fit_response(fit: FittedModel, detail: FitDetail) -> responses.Fit:
         total_faults=total,
         faults_left=left,
         remaining_faults=remaining,
-        unreached_faults=count_unreached_faults(fit.model, end),
+        faults_to_be_introduced=introduced,
+        unreached_faults=unreached,
         failure_rate=float(compute_intensity(fit.model, end)),
         interval_method=None if level is None else "profile_likelihood" if fit.method == "mle" else "wald",
         parameter_intervals={name: Estimate(**each._asdict()) for name, each in whole.parameters.items()} or None,
@@ -97,6 +109,25 @@ def to_fit_response(fit: FittedModel, detail: FitDetail) -> responses.Fit:
     )
     _add_series(response, fit, detail.level)
     return response
+
+
+def _estimate_faults_to_be_introduced(fit: FittedModel, whole: FaultIntervals, detail: FitDetail) -> Estimate | None:
+    curve, mean = fit.specification.curve, whole.to_be_introduced
+    if not curve.generation_parameter:
+        return None
+    if math.isinf(whole.left.estimate):
+        return Estimate(estimate=None, reason=about_fits.NO_LEVELLING())
+    if math.isnan(mean.estimate):
+        upper = add_poisson_spread(whole.to_come, detail.level).upper
+        return Estimate(estimate=None, lower=mean.lower, upper=upper, reason=about_fits.GENERATION_UNKNOWN())
+    if not detail.with_intervals:
+        mean = Interval(mean.estimate)
+    found = to_estimate(add_poisson_spread(mean, detail.level), curve, asked=detail.with_intervals)
+    if math.isinf(mean.estimate):
+        found.reason = about_fits.GENERATION_ENDLESS()
+    elif detail.with_intervals and mean.estimate == 0 and math.isnan(mean.upper):
+        found.reason = about_fits.GENERATION_ON_EDGE()
+    return found
 
 
 def _add_series(response: responses.Fit, fit: FittedModel, level: float) -> None:

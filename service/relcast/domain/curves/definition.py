@@ -112,6 +112,8 @@ class Curve:
     amplitude_meaning: str = "Expected number of faults in all"
     # A condition among the parameters that the axes keep by themselves, but values given by a caller may not.
     constraint: tuple[str, Formula] | None = None
+    # The parameter that gives the faults added by each fix, for a curve with error generation.
+    generation_parameter: str | None = None
 
     @property
     def has_total(self) -> bool:
@@ -120,6 +122,10 @@ class Curve:
     @property
     def names(self) -> tuple[str, ...]:
         return (self.amplitude, *(parameter.name for parameter in self.parameters))
+
+    def get_generation_rate(self, values: Sequence[Values]) -> Values:
+        """Pick the faults added by each fix from the parameters' values. It is 0 without error generation."""
+        return values[self.names.index(self.generation_parameter) - 1] if self.generation_parameter else 0.0
 
     def free(self, fixed: Mapping[str, float]) -> list[tuple[str, Axis]]:
         return [(each.name, each.axis) for each in self.parameters if each.axis and each.name not in fixed]

@@ -67,12 +67,13 @@ IMPERFECT_DEBUGGING = Curve(
     log_density=_log_density,
     log_total=lambda p, b, beta, alpha: -np.log1p(-alpha),
     amplitude_meaning="Expected number of faults at the start",
+    generation_parameter="alpha",
 )
 
 
 @dataclass(frozen=True)
 class DebuggingState:
-    """The books of the debugging process at one moment."""
+    """The expected numbers of faults, removals and failures up to one moment."""
 
     fault_content: float
     faults_introduced: float

@@ -12,9 +12,11 @@ from relcast.domain.data import Array
 from relcast.domain.fitting.objectives import BatchLoss, Objective
 from relcast.domain.models.mean_value import MeanValueFunction, compute_log_cdf, log_difference
 
-# `to_come` will show as the clock runs on; `left` includes what a bounded clock never reaches.
+# `to_come` will show as the clock runs on; `left` adds what a bounded clock never reaches. Under error generation both
+# include faults that fixes have yet to add: `present` is `left` without those, and `introduced` is their part of
+# `to_come`.
 # Each is proportional to the amplitude, so holding any one of them settles the amplitude.
-Quantity: TypeAlias = Literal["amplitude", "total", "to_come", "left"]
+Quantity: TypeAlias = Literal["amplitude", "total", "to_come", "left", "present", "introduced"]
 
 # Elements scored in one call. Larger arrays fall out of the processor's cache and run slower.
 BATCH_ELEMENTS = 16_384
@@ -82,6 +84,11 @@ class FittingProblem:
             return 0.0
         if quantity == "total":
             return np.ravel(self.curve.log_total(*trial.values))
+        if quantity in ("present", "introduced"):
+            alpha = np.ravel(self.curve.get_generation_rate(trial.values))
+            if quantity == "present":
+                return np.log1p(-alpha) + self.log_per_amplitude(trial, "left")
+            return np.log(alpha) + self.log_per_amplitude(trial, "to_come")
         found = self.curve.log_cdf(trial.readings[:, -1:], *trial.values)
         limit = np.inf if quantity == "left" else trial.clock.limit
         return np.ravel(log_difference(found, compute_log_cdf(self.curve, limit, trial.values)))

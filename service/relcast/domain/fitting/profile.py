@@ -8,6 +8,7 @@ nearly straight in `ln q`, so Newton's method finds each end in two or three sea
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -35,6 +36,8 @@ LONGEST_FIRST_STRIDE = 1.0
 FARTHEST_END = 100
 # Fewer faults than this are none.
 LOG_NO_FAULTS = math.log(1e-3)
+# The likelihood is often nearly flat in the error generation rate, along a valley too curved for one search to follow.
+GENERATION_RATES = (0.0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997)
 
 
 class Profile:
@@ -57,6 +60,8 @@ class Profile:
     def interval(self, quantity: Quantity) -> tuple[float, float]:
         if self._problem.anchor is not None:
             return self._end_with_fixed_amplitude(quantity, -1), self._end_with_fixed_amplitude(quantity, 1)
+        if quantity in ("present", "introduced"):
+            return self._find_generation_interval(quantity)
         estimate = float(self._log_quantity(self._starts[:1], quantity)[0])
         reach = self._log_quantity(self._starts[: 1 + len(self._limits)], quantity)
         unbounded = (self._growth.boundless and quantity != "to_come") or not np.all(reach < self._log_most)
@@ -65,6 +70,39 @@ class Profile:
         if lower > FARTHEST_END / 2 * self._failures:
             lower = math.nan
         return lower, math.inf if unbounded else self._end(quantity, max(estimate, LOG_NO_FAULTS), 1)
+
+    def _find_generation_interval(self, quantity: Quantity) -> tuple[float, float]:
+        """Search outward from the least and the most that the quantity is known to reach."""
+        starts = np.vstack([self._starts, *self._generation_valley])
+        plausible = starts[self._problem.loss(starts) - self._best.loss < self._critical**2 / 2]
+        reach = self._log_quantity(plausible, quantity)
+        least, most = min(float(reach.min()), self._log_most), max(float(reach.max()), LOG_NO_FAULTS)
+        lower = 0.0 if least < LOG_NO_FAULTS else self._end(quantity, least, -1, starts)
+        if quantity == "present" and self._has_plausible_ridge():
+            lower = 0.0
+        return lower, self._end(quantity, most, 1, starts) if most < self._log_most else math.inf
+
+    def _has_plausible_ridge(self) -> bool:
+        """Tell whether the likelihood allows a curve with no learning, on which any generation rate fits alike."""
+        names = list(self._problem.free)
+        if not {"b", "beta", self._problem.curve.generation_parameter} <= set(names):
+            return False
+        _, loss = polish_holding(self._problem, self._generation_valley[0], names.index("beta"), 0, SEARCH_TOLERANCE)
+        return loss - self._best.loss < self._critical**2 / 2
+
+    @cached_property
+    def _generation_valley(self) -> list[Vector]:
+        """The best position at each of a ladder of generation rates, in order, each searched from its neighbour."""
+        name = self._problem.curve.generation_parameter
+        if name is None or name not in self._problem.free:
+            return []
+        index, found = list(self._problem.free).index(name), {}
+        below = [rate for rate in GENERATION_RATES if rate <= self._best.position[index]]
+        for rates in (below[::-1], GENERATION_RATES[len(below) :]):
+            position = self._best.position
+            for rate in rates:
+                found[rate] = position = polish_holding(self._problem, position, index, rate, SEARCH_TOLERANCE)[0]
+        return [found[rate] for rate in GENERATION_RATES]
 
     def _log_quantity(self, positions: Array, quantity: Quantity) -> Array:
         trial = self._problem.trial(positions)
@@ -89,8 +127,8 @@ class Profile:
                     found.append(position)
         return found
 
-    def _end(self, quantity: Quantity, estimate: float, side: int) -> float:
-        starts = self._starts
+    def _end(self, quantity: Quantity, estimate: float, side: int, seeds: Array | None = None) -> float:
+        starts = self._starts if seeds is None else seeds
 
         def root_and_slope(log_value: float) -> tuple[float, float]:
             nonlocal starts

@@ -143,6 +143,11 @@ def _mark_unbounded(solution: Solution) -> MeanValueFunction:
         return growth
     known = growth.mean(end) if problem.anchor is None else np.exp(growth.log_amplitude)
     bounded = solution.determined(lambda each: each.total) < MOST_EXTRAPOLATION * known
+    if name := growth.curve.generation_parameter:
+        # The faults at the start are what separates those present from those to be added.
+        separated = solution.determined(lambda each: np.exp(each.log_amplitude)) < MOST_EXTRAPOLATION * known
+        if name in solution.merged or not (separated or (bounded and name in problem.fixed)):
+            growth = replace(growth, generation_known=False)
     return growth if bounded else replace(growth, boundless=True)
 
 

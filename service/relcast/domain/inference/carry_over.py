@@ -3,6 +3,7 @@
     A_n = new_n + carried_n,    new_n >= 0
 
 Rule `previous` carries on only the unfound part of the last release's new faults; rule `all` carries all that it left.
+Under error generation, a release's new faults include those that its fixes have added so far, and no later ones.
 """
 
 import math
@@ -13,6 +14,7 @@ from typing import Literal, TypeAlias
 from relcast.domain.fitting.solution import UnfittableError
 from relcast.domain.inference.estimator import Estimator
 from relcast.domain.inference.fitted_model import FittedModel, Specification
+from relcast.domain.models.measures import count_faults_left, count_faults_to_be_introduced
 from relcast.text import about_fits
 
 CarryOver: TypeAlias = Literal["previous", "all"]
@@ -33,6 +35,8 @@ class ReleaseBalance:
     carried_out: float
     fit: FittedModel | None = None
     refusal: str | None = None
+    # What further fixes would add if its testing went on. These are not in the software, so they are not carried.
+    to_be_introduced: float = math.nan
 
 
 def fit_release_chain(
@@ -56,11 +60,14 @@ def _fit_release(
     except UnfittableError as refusal:
         # Nothing is known to have been removed, so what came in goes on.
         return ReleaseBalance(carried, math.nan, math.nan, carried, refusal=refusal.reason)
-    total = fit.model.total
-    if math.isinf(total):
-        return ReleaseBalance(carried, math.inf, math.inf, math.inf, fit)
-    new, left = max(total - known, 0), max(total - float(fit.model.mean(fit.data.end)), 0)
+    end = fit.data.end
+    left, to_be_introduced = count_faults_left(fit.model, end), count_faults_to_be_introduced(fit.model, end)
+    if math.isinf(left):
+        return ReleaseBalance(carried, math.inf, math.inf, math.inf, fit, to_be_introduced=to_be_introduced)
+    total = left + float(fit.model.mean(end))
+    new = max(total - known, 0)
     if new < HELD * total:
         # Held up to what came in, the curve claims more removals than were seen.
         left = max(left, total - fit.data.failures)
-    return ReleaseBalance(carried, new, left, left if rule == "all" else new * left / total, fit)
+    carried_out = left if rule == "all" else new * left / total
+    return ReleaseBalance(carried, new, left, carried_out, fit, to_be_introduced=to_be_introduced)

@@ -15,7 +15,7 @@ from relcast.domain.curves.three_tier import THREE_TIER
 from relcast.domain.data import Array, FailureCounts, Failures
 from relcast.domain.fitting.data_checks import check_and_solve, check_has_failures
 from relcast.domain.fitting.objectives import Method, Objective, make_objective
-from relcast.domain.fitting.problem import Anchor, FittingProblem, make_amplitude_anchor
+from relcast.domain.fitting.problem import Anchor, FittingProblem, Quantity, make_amplitude_anchor
 from relcast.domain.fitting.solution import UnfittableError
 from relcast.domain.inference.clock_fitting import FittedClock, compute_clock_weights, fit_clock
 from relcast.domain.inference.fitted_model import FittedModel, LayerData, Specification
@@ -67,8 +67,10 @@ class Estimator:
         curve, fixed = specification.curve, specification.fixed
         problem = FittingProblem(curve, self._objective, clock, fixed, make_amplitude_anchor(curve, fixed))
         solution = check_and_solve(problem, self.data, self.method)
-        if solution.growth.total < specification.least_total:
-            held = replace(problem, anchor=Anchor("total", math.log(specification.least_total)))
+        if specification.least_total and solution.growth.count_faults_left(0.0) < specification.least_total:
+            # Faults carried in are there from the start, so those that fixes add cannot stand in for them.
+            at_start: Quantity = "amplitude" if curve.generation_parameter else "total"
+            held = replace(problem, anchor=Anchor(at_start, math.log(specification.least_total)))
             solution = check_and_solve(held, self.data, self.method)
         return FittedModel(
             specification,

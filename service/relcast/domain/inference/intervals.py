@@ -15,6 +15,7 @@ from relcast.domain.fitting.solution import Solution
 from relcast.domain.fitting.wald import Wald
 from relcast.domain.inference.fitted_model import FittedModel
 from relcast.domain.models.mean_value import MeanValueFunction
+from relcast.domain.models.measures import count_faults_left, count_faults_to_be_introduced
 from relcast.domain.numerics.floats import ignore_float_errors
 
 # The exact inverse fails for huge means, long after the distribution has become normal.
@@ -29,14 +30,19 @@ class Interval(NamedTuple):
     upper: float = math.nan
 
 
+NO_FAULTS = Interval(0.0, 0.0, 0.0)
+
+
 @dataclass(frozen=True)
 class FaultIntervals:
     total: Interval
     to_come: Interval
-    # More than `to_come` where the clock stops.
+    # In the software now. More than `to_come` where the clock stops, and less where fixes will add faults.
     left: Interval
     # Under least squares only.
     parameters: dict[str, Interval]
+    # What later fixes will add.
+    to_be_introduced: Interval = NO_FAULTS
 
 
 @ignore_float_errors
@@ -47,7 +53,11 @@ def compute_solution_intervals(solution: Solution, method: Method, level: float 
         "total": lambda each: each.total,
         "to_come": lambda each: each.to_come(end),
     }
-    if math.isfinite(growth.clock.limit):
+    if growth.curve.generation_parameter and growth.generation_known:
+        quantities["present"] = lambda each: count_faults_left(each, end)
+        if growth.generation_rate or growth.curve.generation_parameter in solution.problem.free:
+            quantities["introduced"] = lambda each: count_faults_to_be_introduced(each, end)
+    elif math.isfinite(growth.clock.limit):
         quantities["left"] = lambda each: max(each.total - each.mean(end), 0)
     found = {name: Interval(float(quantity(growth))) for name, quantity in quantities.items()}
     parameters = {}
@@ -59,7 +69,15 @@ def compute_solution_intervals(solution: Solution, method: Method, level: float 
     elif level and (wanted := list(found) if growth.curve.has_total else bounded):
         profile = Profile(solution, level)
         found |= {name: _enclose_estimate(found[name].estimate, *profile.interval(name)) for name in wanted}
-    return FaultIntervals(found["total"], found["to_come"], found.get("left", found["to_come"]), parameters)
+    left, introduced = found.get("present", found.get("left", found["to_come"])), found.get("introduced", NO_FAULTS)
+    if not growth.generation_known:
+        # Any part of what is to come may be yet to be introduced, so only the upper ends stand.
+        lower = 0.0 if level else math.nan
+        left, introduced = left._replace(lower=lower), Interval(math.nan, lower, found["to_come"].upper)
+    elif "introduced" in found and method != "mle" and not growth.generation_rate:
+        # Wald holds a rate of 0 on its edge, which would pass for certainty.
+        introduced = Interval(0.0)
+    return FaultIntervals(found["total"], found["to_come"], left, parameters, introduced)
 
 
 def _enclose_estimate(estimate: float, lower: float, upper: float) -> Interval:

@@ -60,7 +60,8 @@ def compute_log_cdf(curve: Curve, reading: Values, values: Sequence[Values]) -> 
 class MeanValueFunction:
     """`m(t) = a G(W(t))`, for a curve G on a clock W.
 
-    `boundless` marks a fit at a limit of its family, whose huge total stands for infinity.
+    `boundless` marks a fit at a limit of its family, whose huge total stands for infinity. `generation_known` is
+    false where the data cannot tell the faults now in the software from those that fixes will add.
 
     >>> import numpy as np
     >>> from relcast.domain.curves import CURVES
@@ -74,6 +75,7 @@ class MeanValueFunction:
     log_amplitude: float
     clock: Clock = ELAPSED_TIME
     boundless: bool = False
+    generation_known: bool = True
 
     def _log_cdf(self, time: Values) -> Values:
         return self.curve.log_cdf(self.clock.reading(np.asarray(time, dtype=float)), *self.values)
@@ -105,6 +107,22 @@ class MeanValueFunction:
     @ignore_float_errors
     def total(self) -> float:
         return math.inf if self.boundless else float(np.exp(self.log_amplitude + self.curve.log_total(*self.values)))
+
+    @property
+    def generation_rate(self) -> float:
+        """The faults added by each fix, alpha. Where that is not known it is 0, so all faults count as present."""
+        return float(self.curve.get_generation_rate(self.values)) if self.generation_known else 0.0
+
+    @ignore_float_errors
+    def count_faults_left(self, time: Values) -> Values:
+        """Count the faults in the software: `a + alpha m - m = (1 - alpha) (total - m)`.
+
+        That stays finite as alpha tends to 1, although the total does not.
+        """
+        if math.isinf(self.total) and not self.generation_rate:
+            return np.full(np.shape(time), np.inf)
+        log_unfound = log_difference(self._log_cdf(time), self.curve.log_total(*self.values))
+        return (1 - self.generation_rate) * np.exp(self.log_amplitude + log_unfound)
 
     def retimed(self, change: Callable[[Clock], Clock]) -> "MeanValueFunction":
         return replace(self, clock=change(self.clock))

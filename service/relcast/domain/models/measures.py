@@ -6,7 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcast.domain.data import Array
-from relcast.domain.models.mean_value import Model, compute_intensity, count_expected_failures
+from relcast.domain.models.mean_value import (
+    LayeredModel,
+    MeanValueFunction,
+    Model,
+    compute_intensity,
+    count_expected_failures,
+)
 from relcast.domain.numerics.floats import ignore_float_errors
 from relcast.domain.numerics.root_finding import Condition, find_lasting_start, make_time_grid
 
@@ -23,12 +29,43 @@ class ReliabilityMeasures:
     next_failure_density: float
     median_time_to_failure: float
     probability_of_no_more_failures: float
+    faults_left: float = math.nan
+    faults_to_be_introduced: float = math.nan
+    detection_rate_on_clock: float = math.nan
+
+
+def get_generation_rate(model: Model) -> float:
+    """Give the faults that each fix adds, alpha. It is 0 for a model without error generation."""
+    return model.generation_rate if isinstance(model, MeanValueFunction) else 0.0
+
+
+def count_faults_left(model: Model, time: float) -> float:
+    """Count the faults in the software at a time, whether or not the clock will reach them."""
+    if isinstance(model, LayeredModel):
+        return sum(count_faults_left(part, time) for part in model.parts)
+    if isinstance(model, MeanValueFunction):
+        return float(model.count_faults_left(time))
+    return model.total - float(model.mean(time))
+
+
+def count_faults_to_be_introduced(model: Model, time: float) -> float:
+    """Count the faults that fixes after a time will add: `alpha (m(infinity) - m(time))`. NaN if alpha is unknown."""
+    if isinstance(model, MeanValueFunction) and not model.generation_known:
+        return math.nan
+    rate = get_generation_rate(model)
+    return rate * float(model.to_come(time)) if rate else 0.0
 
 
 @ignore_float_errors
 def compute_measures(model: Model, time: float, mission: float, typical: float) -> ReliabilityMeasures:
-    """`typical` is any span of the data's order, which guides the search for the median."""
+    """Compute the measures at a time. `typical` is any span of the data's order, to guide the search for the median.
+
+    The detection rate is `m' / (a + alpha m - m)`, per fault in the software. Divided by the clock's speed it is the
+    `b(p, W)` of Jha, Gupta and Kapur.
+    """
+    left = count_faults_left(model, time)
     rate, remaining = np.float64(compute_intensity(model, time)), np.float64(model.to_come(time))
+    detection_rate = rate / left if math.isfinite(left) else math.nan
     in_mission = float(count_expected_failures(model, time, time + mission))
     median = find_lasting_time(
         model, lambda later: count_expected_failures(model, time, later) >= math.log(2), make_time_grid(time, typical)
@@ -37,13 +74,16 @@ def compute_measures(model: Model, time: float, mission: float, typical: float) 
         expected_failures=float(model.mean(time)),
         intensity=float(rate),
         remaining_faults=float(remaining),
-        detection_rate=float(rate / remaining) if np.isfinite(remaining) else math.nan,
+        detection_rate=float(detection_rate),
         mtbf=float(1 / rate),
         reliability=math.exp(-in_mission),
         failure_probability=-math.expm1(-in_mission),
         next_failure_density=float(compute_intensity(model, time + mission)) * math.exp(-in_mission),
         median_time_to_failure=median - time,
         probability_of_no_more_failures=math.exp(-remaining),
+        faults_left=left,
+        faults_to_be_introduced=count_faults_to_be_introduced(model, time),
+        detection_rate_on_clock=float(detection_rate / np.exp(model.clock.log_speed(np.float64(time)))),
     )
 
 
@@ -69,9 +109,9 @@ def find_time_to_remaining(model: Model, faults: float, typical: float) -> float
 
 
 def count_unreached_faults(model: Model, time: float) -> float:
-    """Faults that a bounded effort or usage never brings to light. NaN when the total is unbounded."""
+    """Count the faults still in the software when a bounded effort or usage runs out. NaN if they are unbounded."""
     if math.isinf(model.clock.limit):
         return 0.0
-    return (
-        max(model.total - float(model.mean(time) + model.to_come(time)), 0) if math.isfinite(model.total) else math.nan
-    )
+    left = count_faults_left(model, time)
+    net_removals = (1 - get_generation_rate(model)) * float(model.to_come(time))
+    return max(left - net_removals, 0) if math.isfinite(left) else math.nan

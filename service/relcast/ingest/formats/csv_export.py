@@ -109,7 +109,10 @@ def write_comparison_csv(fits: Sequence[Fit]) -> bytes:
             *(getattr(what, end) for what in (fit.total_faults, fit.faults_left, fit.remaining_faults) for end in ends),
             json.dumps(fit.parameters | fit.clock_parameters),
             fit.reason,
+            *(getattr(fit.faults_to_be_introduced, end, None) for end in ends),
         ]
         for rank, fit in enumerate(fits, 1)
     )
-    return write_csv([*names, "parameter_values", "reason"], rows)
+    # Last, so that a program which reads the other columns by position keeps working.
+    introduced = [f"faults_to_be_introduced_{end}" for end in ends]
+    return write_csv([*names, "parameter_values", "reason", *introduced], rows)
