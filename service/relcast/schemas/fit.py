@@ -85,7 +85,12 @@ class LayerFit(Response, WithReasonCode):
     rate: Figure = Field(description="b_i.")
     total_faults: Estimate = Field(description="a (1 - r_i).")
     remaining_faults: Estimate
-    failure_rate: Figure = Field(description="At the data's end; 0 if the layer was not being tested then.")
+    faults_left: Estimate | None = Field(None, description="As in the fit. The layers' estimates sum to the fit's.")
+    failure_rate: Figure = Field(
+        description="At the data's end, from when all layers run. A layer whose test window has closed goes on at "
+        "the rate that its testing left."
+    )
+    criteria: FitCriteria | None = Field(None, description="On its own failures in its own window. Needs labels.")
 
 
 class Tiers(Response):

@@ -30,7 +30,10 @@ class MeasuresRequest(Request):
 
 
 class FitSelector(Request):
-    """Picks one of the fits in a stored analysis. With neither field, the best."""
+    """Picks one of the fits in a stored analysis. With neither field, the best.
+
+    For measures of data that labels its layers, it is the three-tier fit where the analysis holds one.
+    """
 
     model: CurveName | None = Field(None, description="Which of the fitted curves. Defaults to the best.")
     clock: ClockName | None = Field(None, description="Which clock, where the curve was fitted on several.")

@@ -36,6 +36,9 @@ PHASES_NEED_CLOCK = Reason(
     "phases_need_known_clock", "Phases need a known clock; record its effort or usage, or use the time clock."
 )
 NO_LAYER_FITS = Reason("no_layer_fits", "No layer can be fitted. {cause}")
+LAYER_NOT_FITTED = Reason(
+    "layer_not_fitted", "Layer {layer} has failures but cannot be fitted, so the layers would not add up. {cause}"
+)
 THIRD_PHASE_NOT_BEGUN = Reason(
     "third_phase_not_begun", "The third phase has not begun by the end of the data; correct phase_ends."
 )
@@ -71,6 +74,12 @@ GENERATION_ON_EDGE = Reason(
 )
 LAYER_NOT_SEPARATED = Reason(
     "layer_not_separated", "The data cannot separate this layer from the others; label the failures by layer."
+)
+LAYER_AT_CONSTANT_RATE = Reason(
+    "layer_at_constant_rate",
+    "This layer has too little data for a curve, so its failure rate is taken as constant and its faults have no "
+    "limit. {cause}",
+    unbounded=True,
 )
 
 # Why a fit is at a boundary, and what follows.
@@ -149,6 +158,11 @@ MEASURES_ON_BOUNDED_CLOCK = Reason(
 MEASURES_AT_LIMIT = Reason(
     "measures_at_family_limit",
     "The fit is at a limit of its family, so measures far from the data are only that limit's.",
+)
+LAYERS_NOT_LISTED = Reason(
+    "layers_not_listed",
+    "The system's figures include {layers:list}, which the data cannot separate, so the layers listed do not sum to "
+    "them. Label the failures by layer.",
 )
 REMAINING_UNBOUNDED = Reason(
     "remaining_unbounded", "Remaining faults are unbounded, since the fit has no finite total."

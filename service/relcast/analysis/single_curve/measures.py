@@ -12,7 +12,7 @@ from relcast.calendar import Calendar
 from relcast.domain.curves import sde_logistic
 from relcast.domain.curves.imperfect_debugging import IMPERFECT_DEBUGGING, compute_debugging_state
 from relcast.domain.inference.fitted_model import FittedModel
-from relcast.domain.models.mean_value import LayeredModel, MeanValueFunction, Model
+from relcast.domain.models.mean_value import LayeredModel, MeanValueFunction, Model, resume_layers
 from relcast.domain.models.measures import (
     compute_measures,
     find_time_to_intensity,
@@ -33,7 +33,7 @@ from relcast.text import about_fits
 
 
 def measure_fit(fit: FittedModel, request: MeasuresRequest, calendar: Calendar, level: float) -> Measures:
-    model = fit.model.retimed(apply_planned_effort(fit, request.planned_effort))
+    model = resume_layers(fit.model.retimed(apply_planned_effort(fit, request.planned_effort)))
     warnings = warn_if_unsupported(fit.data)
     if request.planned_effort and not follows_plan(fit):
         warnings.append(about_fits.PLANNED_EFFORT_IGNORED())
@@ -41,6 +41,10 @@ def measure_fit(fit: FittedModel, request: MeasuresRequest, calendar: Calendar, 
         warnings.append(about_fits.MEASURES_ON_BOUNDED_CLOCK())
     if fit.at_boundary:
         warnings.append(about_fits.MEASURES_AT_LIMIT())
+    if left_out := [layer.name for layer in fit.layers if layer.model_index is None]:
+        warnings.append(about_fits.LAYERS_LEFT_OUT(layers=left_out))
+    if unlisted := [layer.name for layer in fit.layers if layer.data is None and not math.isfinite(layer.total)]:
+        warnings.append(about_fits.LAYERS_NOT_LISTED(layers=unlisted))
     return Measures(
         model=fit.specification.curve.name,
         clock=fit.specification.clock,

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from relcast.analysis.single_curve.criteria import to_criteria_response
 from relcast.analysis.single_curve.layers import to_tiers_response
 from relcast.analysis.single_curve.measures import measure_debugging, measure_noise
 from relcast.analysis.single_curve.reasons import (
@@ -28,7 +29,7 @@ from relcast.domain.inference.intervals import (
     compute_solution_intervals,
 )
 from relcast.domain.inference.validation import ValidationScores
-from relcast.domain.models.mean_value import compute_intensity
+from relcast.domain.models.mean_value import compute_intensity, resume_layers
 from relcast.domain.models.measures import count_unreached_faults
 from relcast.domain.numerics.thinning import thin_rows
 from relcast.schemas import fit as responses
@@ -94,18 +95,18 @@ def to_fit_response(fit: FittedModel, detail: FitDetail) -> responses.Fit:
         notes=list_fit_notes(fit),
         parameters=fit.parameters,
         clock_parameters=fit.clock_parameters,
-        criteria=_to_criteria(fit, detail.eventual_total),
+        criteria=to_criteria_response(fit, detail.eventual_total),
         total_faults=total,
         faults_left=left,
         remaining_faults=remaining,
         faults_to_be_introduced=introduced,
         unreached_faults=unreached,
-        failure_rate=float(compute_intensity(fit.model, end)),
+        failure_rate=float(compute_intensity(resume_layers(fit.model), end)),
         interval_method=None if level is None else "profile_likelihood" if fit.method == "mle" else "wald",
         parameter_intervals={name: Estimate(**each._asdict()) for name, each in whole.parameters.items()} or None,
         clock_fit=clock_fits[0] if clock_fits else None,
         clock_comparison=clock_fits if len(clock_fits) > 1 else None,
-        tiers=to_tiers_response(fit, parts, with_intervals=detail.with_intervals),
+        tiers=to_tiers_response(fit, parts, with_intervals=detail.with_intervals, level=detail.level),
     )
     _add_series(response, fit, detail.level)
     return response
@@ -138,16 +139,6 @@ def _add_series(response: responses.Fit, fit: FittedModel, level: float) -> None
     response.noise = [band for time in times if (band := measure_noise(fit, fit.model, time, level))] or None
     if any(band.lower is not None and band.lower < 0 for band in response.noise or ()):
         response.notes.append(about_fits.NOISE_BELOW_ZERO(level=level))
-
-
-def _to_criteria(fit: FittedModel, eventual_total: float | None) -> responses.FitCriteria:
-    return responses.FitCriteria(
-        **vars(fit.information),
-        **vars(fit.errors),
-        parameters=fit.identified,
-        dispersion=fit.dispersion,
-        accuracy_of_estimate=abs(1 - fit.model.total / eventual_total) if eventual_total else None,
-    )
 
 
 def _to_clock_fit(fit: FittedClock) -> responses.ClockFit:

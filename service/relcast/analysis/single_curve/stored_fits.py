@@ -32,15 +32,24 @@ def to_model_choice(fit: responses.Fit) -> ModelChoice:
 
 
 def select_fit(fits: Sequence[responses.Fit], selector: FitSelector, *, needs_total: bool = False) -> responses.Fit:
-    """The best of the fits that match, preferring one with a finite total where the question needs that."""
+    """Select the best of the fits that match, preferring one with a finite total where the question needs that.
+
+    Measures prefer a fit to labelled layers, since only its figures are the sum of the layers'.
+    """
     matching = [fit for fit in fits if selector.model in (None, fit.model) and selector.clock in (None, fit.clock)]
     if not matching:
         held = format_list(list(dict.fromkeys(f"{fit.model} on {fit.clock}" for fit in fits))) or "no models"
         raise InputError(f"This fit has no such model; it holds {held}. Name one of those, or run a new fit.", "model")
     if matching[0].status == "failed":
         raise InputError(f"{matching[0].model} could not be fitted to this data. {matching[0].reason}", "model")
+    if isinstance(selector, MeasuresQuery):
+        return next(filter(_has_labelled_layers, matching), matching[0])
     bounded = (fit for fit in matching if needs_total and fit.total_faults.estimate is not None)
     return next(bounded, matching[0])
+
+
+def _has_labelled_layers(fit: responses.Fit) -> bool:
+    return fit.tiers is not None and any(layer.failures is not None for layer in fit.tiers.layers)
 
 
 def measure_stored_model(model: StoredModel, query: MeasuresQuery) -> Measures:

@@ -43,8 +43,9 @@ class LayerData:
 
 @dataclass(frozen=True, eq=False)
 class FittedLayer:
-    """One layer of a three-tier fit. `total` and `rate` are NaN where undetermined; `reason`
-    explains a missing model.
+    """One layer of a three-tier fit. `total` and `rate` are NaN where undetermined.
+
+    `reason` says why the layer has no curve of its own. If it has a `solution` all the same, that is a constant rate.
     """
 
     name: str

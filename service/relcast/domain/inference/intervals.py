@@ -115,7 +115,9 @@ def _add_intervals(intervals: Sequence[Interval]) -> Interval:
     middle = sum(each.estimate for each in bounded)
     lower = middle - math.hypot(*(each.estimate - each.lower for each in bounded))
     if len(bounded) < len(intervals):
-        return Interval(math.inf, lower + sum(each.lower for each in intervals if each not in bounded), math.inf)
+        # An unbounded part with no lower end of its own is still at least 0.
+        floors = [each.lower for each in intervals if each not in bounded and not math.isnan(each.lower)]
+        return Interval(math.inf, lower + sum(floors) if bounded or floors else math.nan, math.inf)
     return Interval(middle, lower, middle + math.hypot(*(each.upper - each.estimate for each in bounded)))
 
 

@@ -4,6 +4,7 @@ With layer labels the likelihood is a product over the layers, and each `a_i = a
 each layer's own Goel-Okumoto fit. Without labels the sum is fitted as one curve and then taken apart.
 """
 
+import contextlib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from relcast.domain.clocks.readings import Clock, Window, WindowClock
-from relcast.domain.curves.definition import Curve
+from relcast.domain.curves.definition import NEAR_ZERO, Curve
 from relcast.domain.curves.exponential import GOEL_OKUMOTO
 from relcast.domain.curves.three_tier import LAYER_NAMES, THREE_TIER, layer_shares, make_three_tier_curve
 from relcast.domain.data import FailureCounts, Failures, FailureTimes
@@ -34,17 +35,19 @@ def fit_labelled_layers(
     parts: list[tuple[MeanValueFunction, Window]] = []
     for number, layer in enumerate(layers, 1):
         fixed = {"b": rate} if (rate := specification.fixed.get(f"b{number}")) else {}
+        solution, total, rate, reason = None, math.nan, math.nan, None
         try:
             solution = _solve_layer(layer, method, known, fixed)
+            total, rate = solution.parameters().values()
         except UnfittableError as refusal:
-            fits.append(
-                FittedLayer(layer.name, layer.window, math.nan, math.nan, None, layer.failures, None, refusal.reason)
-            )
-            continue
-        total, rate = solution.parameters().values()
-        fits.append(FittedLayer(layer.name, layer.window, total, rate, len(parts), layer.failures, solution))
-        parts.append((solution.growth, layer.window))
-    if not parts:
+            reason = refusal.reason
+            if layer.failures.failures:
+                solution = _solve_at_constant_rate(layer, method, known, reason)
+        index = len(parts) if solution else None
+        fits.append(FittedLayer(layer.name, layer.window, total, rate, index, layer.failures, solution, reason))
+        if solution:
+            parts.append((solution.growth, layer.window))
+    if all(fit.reason for fit in fits):
         raise UnfittableError(about_fits.NO_LAYER_FITS(cause=fits[0].reason))
     solutions = [fit.solution for fit in fits if fit.solution]
     parameters = _name_parameters(fits, specification.fixed)
@@ -57,6 +60,27 @@ def _solve_layer(layer: LayerData, method: Method, clock: Clock, fixed: Mapping[
         GOEL_OKUMOTO, make_objective(layer.failures, method), WindowClock(clock, layer.window), fixed
     )
     return check_and_solve(problem, _cut_to_window(layer.failures, layer.window), method)
+
+
+def _solve_at_constant_rate(layer: LayerData, method: Method, clock: Clock, cause: str) -> Solution:
+    """Fit the curve's limit as b tends to 0, to failures too few to show a trend.
+
+    Leaving the layer out instead would drop its failures from every figure of the system.
+    """
+    span = WindowClock(clock, layer.window).reading(np.float64(layer.failures.end))
+    with contextlib.suppress(UnfittableError):
+        if span > 0:
+            return _solve_layer(layer, method, clock, {"b": NEAR_ZERO / span})
+    raise UnfittableError(about_fits.LAYER_NOT_FITTED(layer=layer.name, cause=cause))
+
+
+def isolate_layer(fit: FittedModel, layer: FittedLayer) -> FittedModel | None:
+    """Give a labelled layer as a Goel-Okumoto fit to its own failures in its own window; None if it has no fit."""
+    if layer.solution is None or layer.data is None:
+        return None
+    specification = Specification(GOEL_OKUMOTO, fit.specification.clock)
+    data, parameters = _cut_to_window(layer.data, layer.window), {"a": layer.total, "b": layer.rate}
+    return FittedModel(specification, fit.method, data, layer.solution.growth, [layer.solution], parameters, {})
 
 
 def _cut_to_window(data: Failures, window: Window) -> Failures:

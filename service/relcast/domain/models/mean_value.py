@@ -161,6 +161,21 @@ class LayeredModel:
         return replace(self, clock=change(self.clock))
 
 
+def resume_layers(model: Model) -> Model:
+    """Let every layer run at the data's end itself, and not only after it.
+
+    The intensity jumps there when a test window has closed. The likelihood needs its value before the jump. A present
+    failure rate needs the value after it, from which the reliability and the failures to come follow.
+    """
+    if not isinstance(model, LayeredModel):
+        return model
+    layers = [
+        (growth, window._replace(resumes=math.nextafter(window.resumes, 0)) if window.resumes < math.inf else window)
+        for growth, window in model.layers
+    ]
+    return replace(model, layers=layers)
+
+
 @ignore_float_errors
 def count_expected_failures(model: Model, start: Values, end: Values) -> Values:
     """Expected failures from `start` to `end`."""
