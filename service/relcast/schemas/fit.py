@@ -131,7 +131,9 @@ class Fit(Response, WithReasonCode, WithNoteCodes):
     failure_rate: Figure = Field(None, description="Failures per time unit at the data's end.")
     projected_failures: Figure = Field(None, description="New failures by the forecast's horizon, by this model alone.")
     interval_method: Literal["profile_likelihood", "wald"] | None = None
-    parameter_intervals: dict[str, Estimate] | None = Field(None, description="Under least squares.")
+    parameter_intervals: dict[str, Estimate] | None = Field(
+        None, description="Of each parameter that was estimated, by `interval_method`. A null end has a `reason`."
+    )
     clock_fit: ClockFit | None = None
     clock_comparison: list[ClockFit] | None = Field(None, description="Under `auto_effort`: every curve, best first.")
     debugging: list[Debugging] | None = Field(None, description="For `imperfect_debugging`, over the data's span.")

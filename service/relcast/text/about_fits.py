@@ -59,6 +59,16 @@ CLOCK_RUNS_OUT = Reason(
 ONLY_A_STEP = Reason(
     "only_a_step", "The best fit is a single step through the failures seen, which says nothing about what is left."
 )
+PARAMETER_OPEN_BELOW = Reason(
+    "parameter_open_below", "The data sets no lower limit: a limit of the family on that side fits almost as well."
+)
+PARAMETER_OPEN_ABOVE = Reason(
+    "parameter_open_above", "The data sets no upper limit: a limit of the family on that side fits almost as well."
+)
+PARAMETER_OPEN = Reason("parameter_open", "The data sets neither a lower nor an upper limit.")
+PARAMETER_AT_BOUNDARY = Reason(
+    "parameter_at_boundary", "There is no interval: the best fit is a limit of its family, or one of many equal fits."
+)
 GENERATION_UNKNOWN = Reason(
     "error_generation_unknown",
     "The data cannot tell the faults now in the software from those that fixes will add, so the faults left count "

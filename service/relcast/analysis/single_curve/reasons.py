@@ -25,6 +25,21 @@ def to_estimate(interval: Interval, curve: Curve, *, asked: bool) -> Estimate:
     return Estimate(estimate=interval.estimate, lower=interval.lower, upper=interval.upper, reason=reason)
 
 
+def to_parameter_estimate(interval: Interval, fit: FittedModel) -> Estimate:
+    """Convert a parameter's interval, with the reason for any end that is null."""
+    reason = None
+    if math.isinf(interval.lower) and math.isinf(interval.upper):
+        reason = about_fits.PARAMETER_OPEN()
+    elif math.isinf(interval.lower):
+        reason = about_fits.PARAMETER_OPEN_BELOW()
+    elif math.isinf(interval.upper):
+        reason = about_fits.PARAMETER_OPEN_ABOVE()
+    elif math.isnan(interval.lower) or math.isnan(interval.upper):
+        irregular = fit.at_boundary or any(solution.merged for solution in fit.solutions)
+        reason = about_fits.PARAMETER_AT_BOUNDARY() if irregular else about_fits.PARAMETER_OPEN()
+    return Estimate(estimate=interval.estimate, lower=interval.lower, upper=interval.upper, reason=reason)
+
+
 def explain_boundary(solution: Solution, parameters: dict[str, float], what: str = "total") -> str | None:
     """Say why a solution is at a boundary, and what that leaves open. `what` names the curve's total."""
     if not solution.at_boundary:

@@ -15,6 +15,7 @@ from relcast.analysis.single_curve.reasons import (
     explain_fit_status,
     list_fit_notes,
     to_estimate,
+    to_parameter_estimate,
 )
 from relcast.domain.curves.imperfect_debugging import IMPERFECT_DEBUGGING
 from relcast.domain.curves.sde_logistic import SDE_LOGISTIC
@@ -28,6 +29,7 @@ from relcast.domain.inference.intervals import (
     combine_intervals,
     compute_solution_intervals,
 )
+from relcast.domain.inference.parameter_intervals import compute_parameter_intervals
 from relcast.domain.inference.validation import ValidationScores
 from relcast.domain.models.mean_value import compute_intensity, resume_layers
 from relcast.domain.models.measures import count_unreached_faults
@@ -86,6 +88,7 @@ def to_fit_response(fit: FittedModel, detail: FitDetail) -> responses.Fit:
         remaining.reason = about_fits.CLOCK_RUNS_OUT()
     if math.isnan(whole.to_be_introduced.estimate) and left.estimate is not None:
         left.reason = about_fits.GENERATION_UNKNOWN().followed_by(*filter(None, [left.reason]))
+    parameters = compute_parameter_intervals(fit, parts, level) if level else {}
     clock_fits = [_to_clock_fit(each) for each in fit.clock_fits]
     response = responses.Fit(
         **_name_specification(fit.specification),
@@ -103,7 +106,7 @@ def to_fit_response(fit: FittedModel, detail: FitDetail) -> responses.Fit:
         unreached_faults=unreached,
         failure_rate=float(compute_intensity(resume_layers(fit.model), end)),
         interval_method=None if level is None else "profile_likelihood" if fit.method == "mle" else "wald",
-        parameter_intervals={name: Estimate(**each._asdict()) for name, each in whole.parameters.items()} or None,
+        parameter_intervals={name: to_parameter_estimate(each, fit) for name, each in parameters.items()} or None,
         clock_fit=clock_fits[0] if clock_fits else None,
         clock_comparison=clock_fits if len(clock_fits) > 1 else None,
         tiers=to_tiers_response(fit, parts, with_intervals=detail.with_intervals, level=detail.level),

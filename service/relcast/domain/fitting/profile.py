@@ -14,8 +14,9 @@ import numpy as np
 from scipy import special
 
 from relcast.domain.data import Array
+from relcast.domain.fitting.likelihood_region import LikelihoodRegion
 from relcast.domain.fitting.newton import Vector
-from relcast.domain.fitting.problem import Anchor, Quantity
+from relcast.domain.fitting.problem import Anchor, FittingProblem, Quantity
 from relcast.domain.fitting.search import (
     MOST_ITERATIONS,
     POLISH_DATA_SIZE,
@@ -54,7 +55,23 @@ class Profile:
         self._failures = float(self._problem.score(self._problem.trial(np.array([self._best.position]))).stiffness)
         self._log_most = math.log(FARTHEST_END * self._failures)
         self._limits = self._limits_within_reach()
-        self._starts = np.array([self._best.position, *self._limits, *self._plausible_grid()])
+
+    @property
+    def problem(self) -> FittingProblem:
+        """The problem that is profiled: the solution's own, or a binned one for long data."""
+        return self._problem
+
+    @cached_property
+    def _starts(self) -> Array:
+        return np.array([self._best.position, *self._limits, *self._plausible_grid()])
+
+    def trace_region(self, *, with_amplitude: bool) -> LikelihoodRegion:
+        """Trace the likelihood-ratio region, whose extent gives the parameters' intervals."""
+        known = [*self._limits, *filter(self._is_plausible, self._generation_valley)]
+        return LikelihoodRegion(self._problem, self._best, self._critical, known, with_amplitude=with_amplitude)
+
+    def _is_plausible(self, position: Vector) -> bool:
+        return bool(self._problem.loss(np.array([position]))[0] - self._best.loss < self._critical**2 / 2)
 
     @ignore_float_errors
     def interval(self, quantity: Quantity) -> tuple[float, float]:

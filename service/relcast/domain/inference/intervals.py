@@ -43,6 +43,8 @@ class FaultIntervals:
     parameters: dict[str, Interval]
     # What later fixes will add.
     to_be_introduced: Interval = NO_FAULTS
+    # Kept so that the parameters' intervals need not search the limits of the family again.
+    profile: Profile | None = None
 
 
 @ignore_float_errors
@@ -60,12 +62,12 @@ def compute_solution_intervals(solution: Solution, method: Method, level: float 
     elif math.isfinite(growth.clock.limit):
         quantities["left"] = lambda each: max(each.total - each.mean(end), 0)
     found = {name: Interval(float(quantity(growth))) for name, quantity in quantities.items()}
-    parameters = {}
+    parameters, profile = {}, None
     bounded = [name for name, each in found.items() if math.isfinite(each.estimate)]
     if level and method != "mle":
         wald = Wald(solution, level)
         found |= {name: _enclose_estimate(found[name].estimate, *wald.interval(quantities[name])) for name in bounded}
-        parameters = _parameter_intervals(solution, wald)
+        parameters = _compute_wald_intervals(solution, wald)
     elif level and (wanted := list(found) if growth.curve.has_total else bounded):
         profile = Profile(solution, level)
         found |= {name: _enclose_estimate(found[name].estimate, *profile.interval(name)) for name in wanted}
@@ -77,7 +79,7 @@ def compute_solution_intervals(solution: Solution, method: Method, level: float 
     elif "introduced" in found and method != "mle" and not growth.generation_rate:
         # Wald holds a rate of 0 on its edge, which would pass for certainty.
         introduced = Interval(0.0)
-    return FaultIntervals(found["total"], found["to_come"], left, parameters, introduced)
+    return FaultIntervals(found["total"], found["to_come"], left, parameters, introduced, profile)
 
 
 def _enclose_estimate(estimate: float, lower: float, upper: float) -> Interval:
@@ -85,12 +87,12 @@ def _enclose_estimate(estimate: float, lower: float, upper: float) -> Interval:
     return Interval(estimate, float(np.clip(lower, 0, estimate)), float(np.maximum(upper, estimate)))
 
 
-def _parameter_intervals(solution: Solution, wald: Wald) -> dict[str, Interval]:
-    def value(growth: MeanValueFunction, index: int) -> float:
+def _compute_wald_intervals(solution: Solution, wald: Wald) -> dict[str, Interval]:
+    def get_value(growth: MeanValueFunction, index: int) -> float:
         return float(growth.values[index - 1] if index else np.exp(growth.log_amplitude))
 
     intervals = {
-        name: Interval(estimate, *wald.interval(lambda growth, at=index: value(growth, at)))  # type: ignore[misc]
+        name: Interval(estimate, *wald.interval(lambda growth, at=index: get_value(growth, at)))  # type: ignore[misc]
         for index, (name, estimate) in enumerate(solution.parameters().items())
         if math.isfinite(estimate)
     }
