@@ -150,10 +150,10 @@ class LikelihoodRegion:
                     unfinished.append(ray)
             if not (pending := unfinished):
                 break
-        return np.array(inside)[:, None] * rays
+        return np.array(inside)[:, None] * rays  # type: ignore[no-any-return]
 
     def _clip(self, points: Array) -> Array:
-        return np.minimum(np.maximum(points, self._lows), self._highs)
+        return np.minimum(np.maximum(points, self._lows), self._highs)  # type: ignore[no-any-return]
 
     def _push_outward(self, parameters: ParameterMap, column: int, side: int, points: Array, values: Array) -> Array:
         """Find the point of the region where one parameter is least (`side` -1) or greatest (1).

@@ -37,6 +37,8 @@ LONGEST_FIRST_STRIDE = 1.0
 FARTHEST_END = 100
 # Fewer faults than this are none.
 LOG_NO_FAULTS = math.log(1e-3)
+# A region in more than two dimensions takes hundreds of calls, so it is traced on at most so many bins.
+REGION_DATA_SIZE = 300
 # The likelihood is often nearly flat in the error generation rate, along a valley too curved for one search to follow.
 GENERATION_RATES = (0.0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997)
 
@@ -68,7 +70,11 @@ class Profile:
     def trace_region(self, *, with_amplitude: bool) -> LikelihoodRegion:
         """Trace the likelihood-ratio region, whose extent gives the parameters' intervals."""
         known = [*self._limits, *filter(self._is_plausible, self._generation_valley)]
-        return LikelihoodRegion(self._problem, self._best, self._critical, known, with_amplitude=with_amplitude)
+        problem, best = self._problem, self._best
+        if len(problem.free) + with_amplitude > 2 and len(problem.objective.times) > REGION_DATA_SIZE:
+            problem = problem.coarse(REGION_DATA_SIZE)
+            best = polish(problem, best.position)
+        return LikelihoodRegion(problem, best, self._critical, known, with_amplitude=with_amplitude)
 
     def _is_plausible(self, position: Vector) -> bool:
         return bool(self._problem.loss(np.array([position]))[0] - self._best.loss < self._critical**2 / 2)
