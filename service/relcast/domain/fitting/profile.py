@@ -191,6 +191,14 @@ class Profile:
             return root, root
 
         _crossing(root_and_slope, self._critical, -10, 0, 15, ROOT_TOLERANCE**2)
+        lost = self._problem.loss(np.array([position]))[0] - self._best.loss
+        if abs(math.sqrt(2 * max(lost, 0)) - self._critical) > ROOT_TOLERANCE and reached < self._log_most:
+            # Where the profile is not convex in the logarithm, the pull jumps over the end.
+            region = self.trace_region(with_amplitude=False)
+            (extent,) = region.find_extents(
+                lambda points: np.exp(self._log_quantity(points, quantity))[:, None], [None]
+            )
+            reached = float(np.log(max(extent.upper if side > 0 else extent.lower, 0)))
         return math.inf if reached >= self._log_most else math.exp(reached) if reached > LOG_NO_FAULTS else 0.0
 
 
