@@ -14,7 +14,7 @@ from relcast.text import about_fits
 
 
 def to_estimate(interval: Interval, curve: Curve, *, asked: bool) -> Estimate:
-    """`asked` says whether an interval was wanted."""
+    """Convert an interval of faults, with the reason for any null. `asked` says whether its ends were wanted."""
     reason = None
     if not math.isfinite(interval.estimate):
         reason = about_fits.NO_LEVELLING() if curve.has_total else about_fits.NO_FINITE_TOTAL()

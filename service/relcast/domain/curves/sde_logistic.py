@@ -50,10 +50,10 @@ SDE_LOGISTIC = Curve(
 
 
 def variance(x: Values, a: float, b: float, beta: float, sigma: float) -> Values:
-    """Of the number of faults removed by `x`."""
+    """Compute the variance of the number of faults removed by `x`."""
     return a * a * np.exp(-2 * _mean_hazard(x, b, beta, sigma)) * np.expm1(sigma * sigma * x)
 
 
 def quantile(probability: float, x: Values, a: float, b: float, beta: float, sigma: float) -> Values:
-    """Of the number of faults removed by `x`. The model lets it fall below 0."""
+    """Compute a quantile of the number of faults removed by `x`. The model lets it fall below 0."""
     return a * -np.expm1(-logistic_cumulative_hazard(b * x, beta) - sigma * np.sqrt(x) * special.ndtri(probability))

@@ -38,7 +38,7 @@ class Minimum:
 
 
 @cache
-def _stencil(dimensions: int) -> tuple[Array, Array]:
+def _make_stencil(dimensions: int) -> tuple[Array, Array]:
     """The offsets to score, and the matrix that turns their scores into the gradient and then the Hessian's rows.
 
     The first offset is a placeholder for the trial point itself, since near an edge the stencil is moved inward.
@@ -84,24 +84,24 @@ class Newton:
         self, loss: Callable[[Array], Array], lows: Vector, highs: Vector, unit: Callable[[float], float]
     ) -> None:
         self._loss, self._lows, self._highs, self._unit = loss, lows, highs, unit
-        self._offsets, self._differences = _stencil(len(lows))
+        self._offsets, self._differences = _make_stencil(len(lows))
 
     def descend(self, start: Vector, tolerance: float, iterations: int) -> Minimum:
         """Stops when less than `tolerance` units are left to gain."""
         position, radius, spacing = start, FIRST_RADIUS, STENCIL_STEP
-        loss, gradient, hessian = self._survey(position, spacing)
+        loss, gradient, hessian = self._differentiate(position, spacing)
         for _ in range(iterations):
             if not gradient:
                 break
-            step, gain = self._step(position, gradient, hessian, radius)
-            trial, share = self._within_box(position, step)
+            step, gain = self._propose_step(position, gradient, hessian, radius)
+            trial, share = self._stop_at_edge(position, step)
             length = share * max(map(abs, step))
             negligible = tolerance * self._unit(loss)
             if gain < negligible and share == 1:
                 if length < TRUSTED_STEP:
                     return Minimum(trial, loss - gain, gradient, hessian, settled=True)
                 return Minimum(position, loss, gradient, hessian, settled=True)
-            trial_loss, trial_gradient, trial_hessian = self._survey(trial, spacing)
+            trial_loss, trial_gradient, trial_hessian = self._differentiate(trial, spacing)
             # A step cut short by an edge may be too short to gain anything, yet it puts that edge in force.
             if trial_gradient and trial_loss < loss + (negligible if share < 1 else 0):
                 achieved = (loss - trial_loss) / (gain * share) if gain * share > 0 else 1.0
@@ -114,10 +114,10 @@ class Newton:
             # Steps shorter than the stencil mean that it straddles a feature, so its derivatives are wrong.
             if radius < spacing / 4:
                 spacing = radius
-                loss, gradient, hessian = self._survey(position, spacing)
+                loss, gradient, hessian = self._differentiate(position, spacing)
         return Minimum(position, loss, gradient, hessian, settled=False)
 
-    def _survey(self, position: Vector, spacing: float) -> tuple[float, Vector, Matrix]:
+    def _differentiate(self, position: Vector, spacing: float) -> tuple[float, Vector, Matrix]:
         """The loss, gradient and Hessian; the last two are empty where the loss is not finite all round."""
         size = len(position)
         centre = [
@@ -139,9 +139,9 @@ class Newton:
             gradient = [slope + _dot(row, shift) for slope, row in zip(gradient, hessian, strict=True)]
         return loss, gradient, hessian
 
-    def _step(self, position: Vector, gradient: Vector, hessian: Matrix, radius: float) -> tuple[Vector, float]:
+    def _propose_step(self, position: Vector, gradient: Vector, hessian: Matrix, radius: float) -> tuple[Vector, float]:
         """The quadratic model's best step and its gain, holding the axes that press against an edge."""
-        free = [axis for axis, slope in enumerate(gradient) if not self._blocked(position, axis, -slope)]
+        free = [axis for axis, slope in enumerate(gradient) if not self._is_blocked(position, axis, -slope)]
         while free:
             step, gain, slopes = [0.0] * len(position), 0.0, [gradient[axis] for axis in free]
             for curvature, direction in zip(*eigen([[hessian[i][j] for j in free] for i in free]), strict=True):
@@ -150,16 +150,16 @@ class Newton:
                 gain -= distance * (slope + 0.5 * curvature * distance)
                 for axis, component in zip(free, direction, strict=True):
                     step[axis] += distance * component
-            movable = [axis for axis in free if not self._blocked(position, axis, step[axis])]
+            movable = [axis for axis in free if not self._is_blocked(position, axis, step[axis])]
             if movable == free:
                 return step, gain
             free = movable
         return [0.0] * len(position), 0.0
 
-    def _blocked(self, position: Vector, axis: int, move: float) -> bool:
+    def _is_blocked(self, position: Vector, axis: int, move: float) -> bool:
         return position[axis] <= self._lows[axis] if move < 0 else position[axis] >= self._highs[axis]
 
-    def _within_box(self, position: Vector, step: Vector) -> tuple[Vector, float]:
+    def _stop_at_edge(self, position: Vector, step: Vector) -> tuple[Vector, float]:
         """The point where the step ends or first meets an edge, and the share of the step taken."""
         share, landing = 1.0, None
         for axis, move in enumerate(step):

@@ -30,6 +30,11 @@ COARSE_WITH_SIZE = 1e-6
 
 
 class BatchLoss(NamedTuple):
+    """For each trial point: the loss at the best amplitude, that amplitude, and the cost of missing it.
+
+    Missing the best log amplitude by d adds `stiffness * objective.excess(d)` to the loss.
+    """
+
     loss: Array
     log_amplitude: Array
     stiffness: Values
@@ -57,7 +62,7 @@ class Objective(Protocol):
 
 
 class _Likelihood(ABC):
-    """Every model fitted to the same data starts on the same bins, so they are kept."""
+    """A Poisson-process likelihood. It caches its binned forms, which every model fitted to the data starts on."""
 
     def __init__(self, times: Array, failures: float) -> None:
         self.times, self._failures, self._log_failures = times, failures, np.log(failures)

@@ -23,6 +23,8 @@ BATCH_ELEMENTS = 16_384
 
 
 class Anchor(NamedTuple):
+    """Holds one quantity at a value during a search, which then determines the amplitude."""
+
     quantity: Quantity
     log_value: float
 

@@ -56,7 +56,7 @@ class Profile:
         self._critical = float(special.ndtri((1 + level) / 2))
         self._failures = float(self._problem.score(self._problem.trial(np.array([self._best.position]))).stiffness)
         self._log_most = math.log(FARTHEST_END * self._failures)
-        self._limits = self._limits_within_reach()
+        self._limits = self._find_plausible_limits()
 
     @property
     def problem(self) -> FittingProblem:
@@ -65,7 +65,7 @@ class Profile:
 
     @cached_property
     def _starts(self) -> Array:
-        return np.array([self._best.position, *self._limits, *self._plausible_grid()])
+        return np.array([self._best.position, *self._limits, *self._pick_grid_starts()])
 
     def trace_region(self, *, with_amplitude: bool) -> LikelihoodRegion:
         """Trace the likelihood-ratio region, whose extent gives the parameters' intervals."""
@@ -82,28 +82,28 @@ class Profile:
     @ignore_float_errors
     def interval(self, quantity: Quantity) -> tuple[float, float]:
         if self._problem.anchor is not None:
-            return self._end_with_fixed_amplitude(quantity, -1), self._end_with_fixed_amplitude(quantity, 1)
+            return self._find_end_with_fixed_amplitude(quantity, -1), self._find_end_with_fixed_amplitude(quantity, 1)
         if quantity in ("present", "introduced"):
             return self._find_generation_interval(quantity)
-        estimate = float(self._log_quantity(self._starts[:1], quantity)[0])
-        reach = self._log_quantity(self._starts[: 1 + len(self._limits)], quantity)
+        estimate = float(self._compute_log_quantity(self._starts[:1], quantity)[0])
+        reach = self._compute_log_quantity(self._starts[: 1 + len(self._limits)], quantity)
         unbounded = (self._growth.boundless and quantity != "to_come") or not np.all(reach < self._log_most)
-        lower = 0.0 if estimate < LOG_NO_FAULTS else self._end(quantity, min(estimate, self._log_most), -1)
+        lower = 0.0 if estimate < LOG_NO_FAULTS else self._find_end(quantity, min(estimate, self._log_most), -1)
         # A lower end this far out says only that the curve does not suit the data.
         if lower > FARTHEST_END / 2 * self._failures:
             lower = math.nan
-        return lower, math.inf if unbounded else self._end(quantity, max(estimate, LOG_NO_FAULTS), 1)
+        return lower, math.inf if unbounded else self._find_end(quantity, max(estimate, LOG_NO_FAULTS), 1)
 
     def _find_generation_interval(self, quantity: Quantity) -> tuple[float, float]:
         """Search outward from the least and the most that the quantity is known to reach."""
         starts = np.vstack([self._starts, *self._generation_valley])
         plausible = starts[self._problem.loss(starts) - self._best.loss < self._critical**2 / 2]
-        reach = self._log_quantity(plausible, quantity)
+        reach = self._compute_log_quantity(plausible, quantity)
         least, most = min(float(reach.min()), self._log_most), max(float(reach.max()), LOG_NO_FAULTS)
-        lower = 0.0 if least < LOG_NO_FAULTS else self._end(quantity, least, -1, starts)
+        lower = 0.0 if least < LOG_NO_FAULTS else self._find_end(quantity, least, -1, starts)
         if quantity == "present" and self._has_plausible_ridge():
             lower = 0.0
-        return lower, self._end(quantity, most, 1, starts) if most < self._log_most else math.inf
+        return lower, self._find_end(quantity, most, 1, starts) if most < self._log_most else math.inf
 
     def _has_plausible_ridge(self) -> bool:
         """Tell whether the likelihood allows a curve with no learning, on which any generation rate fits alike."""
@@ -127,7 +127,7 @@ class Profile:
                 found[rate] = position = polish_holding(self._problem, position, index, rate, SEARCH_TOLERANCE)[0]
         return [found[rate] for rate in GENERATION_RATES]
 
-    def _log_quantity(self, positions: Array, quantity: Quantity) -> Array:
+    def _compute_log_quantity(self, positions: Array, quantity: Quantity) -> Array:
         trial = self._problem.trial(positions)
         anchor = self._problem.anchor
         log_amplitude = (
@@ -135,11 +135,11 @@ class Profile:
         )
         return np.broadcast_to(log_amplitude + self._problem.log_per_amplitude(trial, quantity), len(positions))
 
-    def _plausible_grid(self) -> Array:
+    def _pick_grid_starts(self) -> Array:
         points = make_start_grid(self._problem)
         return points[np.argsort(self._problem.coarse(48).loss(points))[:8]] if points.size else points
 
-    def _limits_within_reach(self) -> list[Vector]:
+    def _find_plausible_limits(self) -> list[Vector]:
         """The best point on each limit of the family that the likelihood does not rule out."""
         found = []
         for index, axis in enumerate(self._problem.free.values()):
@@ -150,10 +150,10 @@ class Profile:
                     found.append(position)
         return found
 
-    def _end(self, quantity: Quantity, estimate: float, side: int, seeds: Array | None = None) -> float:
+    def _find_end(self, quantity: Quantity, estimate: float, side: int, seeds: Array | None = None) -> float:
         starts = self._starts if seeds is None else seeds
 
-        def root_and_slope(log_value: float) -> tuple[float, float]:
+        def compute_root_and_slope(log_value: float) -> tuple[float, float]:
             nonlocal starts
             held = replace(self._problem, anchor=Anchor(quantity, log_value))
             start = starts[np.argsort(held.loss(starts))[0]] if len(starts) > 1 else starts[0]
@@ -161,48 +161,50 @@ class Profile:
             here = np.array([best.position])
             starts = np.vstack([starts, here])
             root = math.sqrt(2 * max(best.loss - self._best.loss, 1e-12))
-            miss = log_value - self._log_quantity(here, quantity)[0]
+            miss = log_value - self._compute_log_quantity(here, quantity)[0]
             return root, float(self._failures * np.expm1(miss) / root)
 
         stride = min(self._critical / math.sqrt(self._failures) * (1 if quantity == "total" else 3), 0.8)
         first = math.log(2 * self._failures) if estimate >= self._log_most else estimate + side * stride
         last = self._log_most if side > 0 else LOG_NO_FAULTS
-        end = _crossing(root_and_slope, self._critical, estimate, first, last)
+        end = _find_crossing(compute_root_and_slope, self._critical, estimate, first, last)
         return math.exp(end) if end != last else math.inf if side > 0 else 0.0
 
-    def _end_with_fixed_amplitude(self, quantity: Quantity, side: int) -> float:
-        """With no amplitude to give way, pull the quantity with a growing force until the fit has lost enough."""
-        position, reached = self._best.position, float(self._log_quantity(self._starts[:1], quantity)[0])
+    def _find_end_with_fixed_amplitude(self, quantity: Quantity, side: int) -> float:
+        """Minimise `loss -+ force * ln q` for a growing Lagrange multiplier, until the loss has risen by `z^2 / 2`."""
+        position, reached = self._best.position, float(self._compute_log_quantity(self._starts[:1], quantity)[0])
         if not position:
             return math.exp(reached)
 
-        def root_and_slope(log_force: float) -> tuple[float, float]:
+        def compute_root_and_slope(log_force: float) -> tuple[float, float]:
             nonlocal position, reached
 
-            def pulled(points: Array) -> Array:
-                pull = np.clip(self._log_quantity(points, quantity), LOG_NO_FAULTS - 1, self._log_most + 1)
+            def compute_pulled_loss(points: Array) -> Array:
+                pull = np.clip(self._compute_log_quantity(points, quantity), LOG_NO_FAULTS - 1, self._log_most + 1)
                 return self._problem.loss(points) - side * math.exp(log_force) * pull
 
             position = (
-                make_descent(self._problem, pulled).descend(position, SEARCH_TOLERANCE**2, MOST_ITERATIONS).position
+                make_descent(self._problem, compute_pulled_loss)
+                .descend(position, SEARCH_TOLERANCE**2, MOST_ITERATIONS)
+                .position
             )
-            reached = float(self._log_quantity(np.array([position]), quantity)[0])
+            reached = float(self._compute_log_quantity(np.array([position]), quantity)[0])
             root = math.sqrt(2 * max(self._problem.loss(np.array([position]))[0] - self._best.loss, 1e-12))
             return root, root
 
-        _crossing(root_and_slope, self._critical, -10, 0, 15, ROOT_TOLERANCE**2)
+        _find_crossing(compute_root_and_slope, self._critical, -10, 0, 15, ROOT_TOLERANCE**2)
         lost = self._problem.loss(np.array([position]))[0] - self._best.loss
         if abs(math.sqrt(2 * max(lost, 0)) - self._critical) > ROOT_TOLERANCE and reached < self._log_most:
             # Where the profile is not convex in the logarithm, the pull jumps over the end.
             region = self.trace_region(with_amplitude=False)
             (extent,) = region.find_extents(
-                lambda points: np.exp(self._log_quantity(points, quantity))[:, None], [None]
+                lambda points: np.exp(self._compute_log_quantity(points, quantity))[:, None], [None]
             )
             reached = float(np.log(max(extent.upper if side > 0 else extent.lower, 0)))
         return math.inf if reached >= self._log_most else math.exp(reached) if reached > LOG_NO_FAULTS else 0.0
 
 
-def _crossing(
+def _find_crossing(
     function: Callable[[float], tuple[float, float]],
     level: float,
     inside: float,

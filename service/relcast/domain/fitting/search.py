@@ -25,7 +25,7 @@ MOST_GRID_POINTS = 3_000
 
 
 @lru_cache(maxsize=256)
-def _lattice(starts: tuple[tuple[float, ...], ...]) -> Array:
+def _make_lattice(starts: tuple[tuple[float, ...], ...]) -> Array:
     if math.prod(map(len, starts)) <= MOST_GRID_POINTS:
         return np.array(list(product(*starts)), dtype=float)
     random = np.random.default_rng(0)
@@ -33,7 +33,7 @@ def _lattice(starts: tuple[tuple[float, ...], ...]) -> Array:
 
 
 def make_start_grid(problem: FittingProblem) -> Array:
-    return _lattice(tuple(axis.starts for axis in problem.free.values()))
+    return _make_lattice(tuple(axis.starts for axis in problem.free.values()))
 
 
 def make_descent(problem: FittingProblem, loss: Callable[[Array], Array] | None = None) -> Newton:
@@ -73,31 +73,31 @@ def find_best_position(problem: FittingProblem) -> Minimum:
     if not problem.free:
         return polish(problem, [])
     medium = problem.coarse(POLISH_DATA_SIZE) if len(problem.objective.times) > 4 * POLISH_DATA_SIZE else problem
-    best = _best_of_starts(medium)
+    best = _search_from_starts(medium)
     return best if medium is problem else polish(problem, best.position)
 
 
-def _best_of_starts(problem: FittingProblem) -> Minimum:
+def _search_from_starts(problem: FittingProblem) -> Minimum:
     points, dimensions = make_start_grid(problem), len(problem.free)
     losses = problem.coarse(GRID_DATA_SIZE * dimensions if dimensions > 2 else GRID_DATA_SIZE).loss(points)
     # argsort puts NaN last.
     order = np.argsort(np.where(losses > -np.inf, losses, np.inf), kind="stable")
     descent = make_descent(problem)
-    if (count := _number_of_starts(problem)) == 1:
+    if (count := _count_starts(problem)) == 1:
         first = descent.descend(points[order[0]].tolist(), TOLERANCE, MOST_ITERATIONS)
         if first.settled:
             return first
         count = 6
-    heats = [
+    screened = [
         descent.descend(start, TOLERANCE, HEAT_ITERATIONS) for start in _pick_distinct_starts(points[order], count)
     ]
-    heats.sort(key=lambda heat: heat.loss)
-    unfinished = [heat for heat in heats if not heat.settled][:FINALISTS]
-    finals = [descent.descend(heat.position, TOLERANCE, MOST_ITERATIONS) for heat in unfinished]
-    return min([*finals, heats[0]], key=lambda final: final.loss)
+    screened.sort(key=lambda each: each.loss)
+    unfinished = [each for each in screened if not each.settled][:FINALISTS]
+    finals = [descent.descend(each.position, TOLERANCE, MOST_ITERATIONS) for each in unfinished]
+    return min([*finals, screened[0]], key=lambda final: final.loss)
 
 
-def _number_of_starts(problem: FittingProblem) -> int:
+def _count_starts(problem: FittingProblem) -> int:
     """One start reaches the best known likelihood of every curve with up to two axes; the rest have rival optima."""
     dimensions = len(problem.free)
     if dimensions > 2:

@@ -61,7 +61,7 @@ class Solution:
 
     @property
     def is_a_step(self) -> bool:
-        """A step is reached at an edge, or where steepening further changes nothing."""
+        """Whether the fitted curve may be a single jump: it is on that limit, or on a ridge that leads to it."""
         return STEP in self.limits.values() or self.on_ridge
 
     @property
@@ -85,7 +85,7 @@ class Solution:
         return dict(zip(curve.names, [amplitude, *values], strict=True))
 
     def clock_parameters(self) -> dict[str, float]:
-        """Those of a clock that was fitted together with the curve."""
+        """Give the parameters of a clock that was fitted together with the curve; NaN where undetermined."""
         clock = self.problem.clock
         if not isinstance(clock, Curve):
             return {}
@@ -133,7 +133,7 @@ def find_limit_edge(axis: Axis, position: float) -> tuple[str, float] | None:
 
 
 def _mark_unbounded(solution: Solution) -> MeanValueFunction:
-    """The growth with a total or a ceiling that the data does not bound marked as such."""
+    """Give the fitted function with flags for what the data leaves open: total, clock ceiling, generation rate."""
     growth, problem = solution.growth, solution.problem
     end = problem.objective.times[-1]
     if isinstance(problem.clock, Curve) and isinstance(clock := growth.clock, CurveClock):

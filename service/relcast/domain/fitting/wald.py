@@ -39,13 +39,13 @@ class Wald:
         if problem.anchor is None:
             self._nudged.append(replace(self._centre, log_amplitude=log_amplitude + DERIVATIVE_STEP))
         freedom = int(np.count_nonzero(objective.weights)) - solution.identified
-        jacobian = self._slopes(lambda growth: growth.mean(objective.times)) * np.sqrt(objective.weights)
-        self._spread = None
+        jacobian = self._compute_gradient(lambda growth: growth.mean(objective.times)) * np.sqrt(objective.weights)
+        self._covariance_root = None
         if freedom > 0 and self._nudged and np.isfinite(jacobian).all():
             scale = special.stdtrit(freedom, (1 + level) / 2) * math.sqrt(max(solution.minimum.loss, 0) / freedom)
-            self._spread = scale * np.linalg.pinv(jacobian.T, rcond=1e-7)
+            self._covariance_root = scale * np.linalg.pinv(jacobian.T, rcond=1e-7)
 
-    def _slopes(self, quantity: Callable[[MeanValueFunction], object]) -> np.ndarray:
+    def _compute_gradient(self, quantity: Callable[[MeanValueFunction], object]) -> np.ndarray:
         centre = np.asarray(quantity(self._centre))
         return np.array([(quantity(other) - centre) / DERIVATIVE_STEP for other in self._nudged] or [centre * 0])
 
@@ -53,7 +53,7 @@ class Wald:
     def interval(self, quantity: Callable[[MeanValueFunction], float]) -> tuple[float, float]:
         """NaN at both ends where the quantity is undetermined or no degree of freedom is left."""
         value = self._solution.determined(quantity)
-        if self._spread is None or not math.isfinite(value):
+        if self._covariance_root is None or not math.isfinite(value):
             return math.nan, math.nan
-        half = float(np.linalg.norm(self._slopes(quantity) @ self._spread))
+        half = float(np.linalg.norm(self._compute_gradient(quantity) @ self._covariance_root))
         return value - half, value + half

@@ -17,7 +17,7 @@ MOST_CELLS = 30
 
 @dataclass(frozen=True)
 class ErrorCriteria:
-    """Of a fitted cumulative series, with PE = observed - fitted."""
+    """The errors of a fitted cumulative series, with PE = observed - fitted."""
 
     sse: float
     mse: float
@@ -41,7 +41,7 @@ class InformationCriteria:
     bic: float
 
 
-def _ratio(numerator: float, denominator: float) -> float:
+def _divide_or_nan(numerator: float, denominator: float) -> float:
     return numerator / denominator if denominator > 0 else math.nan
 
 
@@ -50,8 +50,8 @@ def compute_error_criteria(observed: Array, fitted: Array, parameters: int) -> E
     residuals, size = observed - fitted, len(observed)
     sse, bias = float(residuals @ residuals), float(residuals.sum()) / size
     centred = observed - observed.sum() / size
-    unexplained = _ratio(sse, float(centred @ centred))
-    variation = math.sqrt(_ratio(max(sse - size * bias * bias, 0), size - 1))
+    unexplained = _divide_or_nan(sse, float(centred @ centred))
+    variation = math.sqrt(_divide_or_nan(max(sse - size * bias * bias, 0), size - 1))
     smaller = np.minimum(observed, fitted)
     # Before the first failure the relative error is undefined.
     relative = (np.abs(residuals) / smaller)[smaller > 0]
@@ -59,27 +59,27 @@ def compute_error_criteria(observed: Array, fitted: Array, parameters: int) -> E
         sse=sse,
         mse=sse / size,
         rmse=math.sqrt(sse / size),
-        residual_variance=_ratio(sse, size - parameters),
+        residual_variance=_divide_or_nan(sse, size - parameters),
         r2=1 - unexplained,
-        adjusted_r2=1 - unexplained * _ratio(size - 1, size - parameters),
+        adjusted_r2=1 - unexplained * _divide_or_nan(size - 1, size - parameters),
         bias=bias,
         variation=variation,
         rmspe=math.hypot(bias, variation),
         pe_at_end=residuals.item(-1),
-        mre_at_end=_ratio(abs(residuals.item(-1)), observed.item(-1)),
-        bmmre=_ratio(float(relative.sum()), len(relative)),
+        mre_at_end=_divide_or_nan(abs(residuals.item(-1)), observed.item(-1)),
+        bmmre=_divide_or_nan(float(relative.sum()), len(relative)),
     )
 
 
 def compute_information_criteria(log_likelihood: float, parameters: int, size: int) -> InformationCriteria:
     aic = 2 * parameters - 2 * log_likelihood
-    correction = _ratio(2 * parameters * (parameters + 1), size - parameters - 1)
+    correction = _divide_or_nan(2 * parameters * (parameters + 1), size - parameters - 1)
     return InformationCriteria(log_likelihood, aic, aic + correction, parameters * math.log(size) - 2 * log_likelihood)
 
 
 @ignore_float_errors
 def compute_log_likelihood(model: Model, data: Failures, since: float = 0.0) -> float:
-    """Of what was observed after `since`, constants included."""
+    """Compute the log-likelihood of what was observed after `since`, constants included."""
     expected = float(model.mean(data.end) - model.mean(since) if since else model.mean(data.end))
     if isinstance(data, FailureCounts):
         busy = (data.counts > 0) & (data.period_ends > since)
@@ -101,7 +101,7 @@ def estimate_dispersion(data: Failures, fitted: Array, parameters: int) -> float
     expected, observed = fitted[ends], data.cumulative[ends]
     expected[1:], observed[1:] = expected[1:] - expected[:-1], observed[1:] - observed[:-1]
     used = expected > 0
-    return _ratio(float(((observed - expected) ** 2 / expected)[used].sum()), int(used.sum()) - parameters)
+    return _divide_or_nan(float(((observed - expected) ** 2 / expected)[used].sum()), int(used.sum()) - parameters)
 
 
 def run_f_test(r2: float, parameters: int, size: int) -> tuple[float, float]:

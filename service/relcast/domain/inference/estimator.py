@@ -48,7 +48,7 @@ class Estimator:
     def fit(self, specification: Specification) -> FittedModel:
         """Raises UnfittableError when the data cannot bear the model."""
         check_has_failures(self.data)
-        clock, clock_fits = self._clock(specification)
+        clock, clock_fits = self._resolve_clock(specification)
         if specification.curve is THREE_TIER:
             if self.layers:
                 fit = fit_labelled_layers(specification, self.method, self.data, self.layers, clock)
@@ -82,7 +82,7 @@ class Estimator:
             solution.clock_parameters(),
         )
 
-    def _clock(self, specification: Specification) -> tuple[Clock | Curve, list[FittedClock]]:
+    def _resolve_clock(self, specification: Specification) -> tuple[Clock | Curve, list[FittedClock]]:
         """A known clock, or the curve of one that has to be fitted together with the failures."""
         name, fixed = specification.clock, specification.fixed
         if name == TIME:

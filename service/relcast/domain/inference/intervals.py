@@ -83,7 +83,7 @@ def compute_solution_intervals(solution: Solution, method: Method, level: float 
 
 
 def _enclose_estimate(estimate: float, lower: float, upper: float) -> Interval:
-    """No count is below 0, and an end found to a tolerance must not fall on the wrong side of a tiny estimate."""
+    """Clip the ends to `0 <= lower <= estimate <= upper`, which ends found to a tolerance can miss."""
     return Interval(estimate, float(np.clip(lower, 0, estimate)), float(np.maximum(upper, estimate)))
 
 
@@ -124,7 +124,7 @@ def _add_intervals(intervals: Sequence[Interval]) -> Interval:
 
 
 def add_poisson_spread(mean: Interval, level: float) -> Interval:
-    """From the interval of a Poisson mean to that of the count itself: the two spreads add in quadrature."""
+    """Widen the interval of a Poisson mean to one for the count itself, adding the two spreads in quadrature."""
     if not math.isfinite(mean.estimate):
         return mean._replace(lower=poisson_quantile((1 - level) / 2, mean.lower))
     below, above = (poisson_quantile((1 + side * level) / 2, mean.estimate) - mean.estimate for side in (-1, 1))

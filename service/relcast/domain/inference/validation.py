@@ -76,7 +76,9 @@ def validate_fit(estimator: Estimator, fit: FittedModel) -> ValidationScores:
     if steps and len(known) == len(steps):
         prequential = sum(compute_log_likelihood(model, data.until(end), start) for start, end, model in known)
         if isinstance(data, FailureTimes):
-            u_values = np.sort(np.concatenate([_u_values(model, data, start, end) for start, end, model in known]))
+            u_values = np.sort(
+                np.concatenate([_compute_u_values(model, data, start, end) for start, end, model in known])
+            )
     psse = next((refit.psse for refit in refits if refit.time == held_out), math.nan)
     return ValidationScores(refits, held_out, psse, scored, prequential, u_values)
 
@@ -89,6 +91,6 @@ def _refit_prefix(estimator: Estimator, fit: FittedModel, time: float) -> Model 
     return None
 
 
-def _u_values(model: Model, data: FailureTimes, start: float, end: float) -> Array:
+def _compute_u_values(model: Model, data: FailureTimes, start: float, end: float) -> Array:
     times = np.append(start, data.times[(data.times > start) & (data.times <= end)])
     return -np.expm1(-count_expected_failures(model, times[:-1], times[1:]))  # type: ignore[no-any-return]
