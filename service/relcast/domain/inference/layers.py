@@ -18,7 +18,7 @@ from relcast.domain.curves.exponential import GOEL_OKUMOTO
 from relcast.domain.curves.three_tier import LAYER_NAMES, THREE_TIER, layer_shares, make_three_tier_curve
 from relcast.domain.data import FailureCounts, Failures, FailureTimes
 from relcast.domain.fitting.data_checks import check_and_solve, check_has_failures
-from relcast.domain.fitting.objectives import Method, Objective, make_objective
+from relcast.domain.fitting.objectives import Method, Objective, default_weights, make_objective
 from relcast.domain.fitting.problem import FittingProblem
 from relcast.domain.fitting.solution import MOST_EXTRAPOLATION, Solution, UnfittableError
 from relcast.domain.inference.fitted_model import FittedLayer, FittedModel, LayerData, Specification
@@ -56,10 +56,12 @@ def fit_labelled_layers(
 
 def _solve_layer(layer: LayerData, method: Method, clock: Clock, fixed: Mapping[str, float]) -> Solution:
     check_has_failures(layer.failures)
-    problem = FittingProblem(
-        GOEL_OKUMOTO, make_objective(layer.failures, method), WindowClock(clock, layer.window), fixed
-    )
-    return check_and_solve(problem, _cut_to_window(layer.failures, layer.window), method)
+    data = _cut_to_window(layer.failures, layer.window)
+    # Outside the window the cumulative count only repeats itself, which least squares would take for more evidence.
+    weights = default_weights(layer.failures, method) * np.isin(layer.failures.points, data.points)
+    objective = make_objective(layer.failures, method, weights)
+    problem = FittingProblem(GOEL_OKUMOTO, objective, WindowClock(clock, layer.window), fixed)
+    return check_and_solve(problem, data, method)
 
 
 def _solve_at_constant_rate(layer: LayerData, method: Method, clock: Clock, cause: str) -> Solution:
