@@ -85,7 +85,12 @@ class LayerFit(Response, WithReasonCode):
     rate: Figure = Field(description="b_i.")
     total_faults: Estimate = Field(description="a (1 - r_i).")
     remaining_faults: Estimate
-    failure_rate: Figure = Field(description="At the data's end; 0 if the layer was not being tested then.")
+    faults_left: Estimate | None = Field(None, description="As in the fit. The layers' estimates sum to the fit's.")
+    failure_rate: Figure = Field(
+        description="At the data's end, from when all layers run. A layer whose test window has closed goes on at "
+        "the rate that its testing left."
+    )
+    criteria: FitCriteria | None = Field(None, description="On its own failures in its own window. Needs labels.")
 
 
 class Tiers(Response):
@@ -113,15 +118,22 @@ class Fit(Response, WithReasonCode, WithNoteCodes):
     criteria: FitCriteria | None = None
     total_faults: Estimate
     faults_left: Estimate = Field(
-        description="All that are still in the software: remaining plus unreached. Its interval is for the "
-        "count, not its mean."
+        description="All that are in the software now: remaining plus unreached, less any yet to be introduced. Its "
+        "interval is for the count, not its mean."
+    )
+    faults_to_be_introduced: Estimate | None = Field(
+        None,
+        description="For `imperfect_debugging`: the part of `remaining_faults` that later fixes will add. Its "
+        "interval is for the count.",
     )
     remaining_faults: Estimate = Field(description="m(infinity) - m(end): faults that are still expected to show.")
     unreached_faults: Figure = Field(None, description="Further faults that a bounded effort or usage never reaches.")
     failure_rate: Figure = Field(None, description="Failures per time unit at the data's end.")
     projected_failures: Figure = Field(None, description="New failures by the forecast's horizon, by this model alone.")
     interval_method: Literal["profile_likelihood", "wald"] | None = None
-    parameter_intervals: dict[str, Estimate] | None = Field(None, description="Under least squares.")
+    parameter_intervals: dict[str, Estimate] | None = Field(
+        None, description="Of each parameter that was estimated, by `interval_method`. A null end has a `reason`."
+    )
     clock_fit: ClockFit | None = None
     clock_comparison: list[ClockFit] | None = Field(None, description="Under `auto_effort`: every curve, best first.")
     debugging: list[Debugging] | None = Field(None, description="For `imperfect_debugging`, over the data's span.")

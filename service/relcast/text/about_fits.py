@@ -36,6 +36,9 @@ PHASES_NEED_CLOCK = Reason(
     "phases_need_known_clock", "Phases need a known clock; record its effort or usage, or use the time clock."
 )
 NO_LAYER_FITS = Reason("no_layer_fits", "No layer can be fitted. {cause}")
+LAYER_NOT_FITTED = Reason(
+    "layer_not_fitted", "Layer {layer} has failures but cannot be fitted, so the layers would not add up. {cause}"
+)
 THIRD_PHASE_NOT_BEGUN = Reason(
     "third_phase_not_begun", "The third phase has not begun by the end of the data; correct phase_ends."
 )
@@ -56,8 +59,37 @@ CLOCK_RUNS_OUT = Reason(
 ONLY_A_STEP = Reason(
     "only_a_step", "The best fit is a single step through the failures seen, which says nothing about what is left."
 )
+PARAMETER_OPEN_BELOW = Reason(
+    "parameter_open_below", "The data sets no lower limit: a limit of the family on that side fits almost as well."
+)
+PARAMETER_OPEN_ABOVE = Reason(
+    "parameter_open_above", "The data sets no upper limit: a limit of the family on that side fits almost as well."
+)
+PARAMETER_OPEN = Reason("parameter_open", "The data sets neither a lower nor an upper limit.")
+PARAMETER_AT_BOUNDARY = Reason(
+    "parameter_at_boundary", "There is no interval: the best fit is a limit of its family, or one of many equal fits."
+)
+GENERATION_UNKNOWN = Reason(
+    "error_generation_unknown",
+    "The data cannot tell the faults now in the software from those that fixes will add, so the faults left count "
+    "both and may be fewer. Give fixed.alpha to separate them.",
+)
+GENERATION_ENDLESS = Reason(
+    "error_generation_endless",
+    "The faults yet to be introduced are unbounded: in the best fit, every fix adds another fault.",
+    unbounded=True,
+)
+GENERATION_ON_EDGE = Reason(
+    "error_generation_on_edge", "There is no interval: alpha is at 0, where least squares gives none. Use mle for one."
+)
 LAYER_NOT_SEPARATED = Reason(
     "layer_not_separated", "The data cannot separate this layer from the others; label the failures by layer."
+)
+LAYER_AT_CONSTANT_RATE = Reason(
+    "layer_at_constant_rate",
+    "This layer has too little data for a curve, so its failure rate is taken as constant and its faults have no "
+    "limit. {cause}",
+    unbounded=True,
 )
 
 # Why a fit is at a boundary, and what follows.
@@ -136,6 +168,11 @@ MEASURES_ON_BOUNDED_CLOCK = Reason(
 MEASURES_AT_LIMIT = Reason(
     "measures_at_family_limit",
     "The fit is at a limit of its family, so measures far from the data are only that limit's.",
+)
+LAYERS_NOT_LISTED = Reason(
+    "layers_not_listed",
+    "The system's figures include {layers:list}, which the data cannot separate, so the layers listed do not sum to "
+    "them. Label the failures by layer.",
 )
 REMAINING_UNBOUNDED = Reason(
     "remaining_unbounded", "Remaining faults are unbounded, since the fit has no finite total."

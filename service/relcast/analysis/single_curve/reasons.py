@@ -14,7 +14,7 @@ from relcast.text import about_fits
 
 
 def to_estimate(interval: Interval, curve: Curve, *, asked: bool) -> Estimate:
-    """`asked` says whether an interval was wanted."""
+    """Convert an interval of faults, with the reason for any null. `asked` says whether its ends were wanted."""
     reason = None
     if not math.isfinite(interval.estimate):
         reason = about_fits.NO_LEVELLING() if curve.has_total else about_fits.NO_FINITE_TOTAL()
@@ -22,6 +22,21 @@ def to_estimate(interval: Interval, curve: Curve, *, asked: bool) -> Estimate:
         reason = about_fits.NO_UPPER_END()
     elif asked and math.isnan(interval.upper):
         reason = about_fits.NO_FREEDOM()
+    return Estimate(estimate=interval.estimate, lower=interval.lower, upper=interval.upper, reason=reason)
+
+
+def to_parameter_estimate(interval: Interval, fit: FittedModel) -> Estimate:
+    """Convert a parameter's interval, with the reason for any end that is null."""
+    reason = None
+    if math.isinf(interval.lower) and math.isinf(interval.upper):
+        reason = about_fits.PARAMETER_OPEN()
+    elif math.isinf(interval.lower):
+        reason = about_fits.PARAMETER_OPEN_BELOW()
+    elif math.isinf(interval.upper):
+        reason = about_fits.PARAMETER_OPEN_ABOVE()
+    elif math.isnan(interval.lower) or math.isnan(interval.upper):
+        irregular = fit.at_boundary or any(solution.merged for solution in fit.solutions)
+        reason = about_fits.PARAMETER_AT_BOUNDARY() if irregular else about_fits.PARAMETER_OPEN()
     return Estimate(estimate=interval.estimate, lower=interval.lower, upper=interval.upper, reason=reason)
 
 

@@ -15,9 +15,9 @@ from relcast.domain.curves.three_tier import THREE_TIER
 from relcast.domain.data import Array, FailureCounts, Failures
 from relcast.domain.fitting.data_checks import check_and_solve, check_has_failures
 from relcast.domain.fitting.objectives import Method, Objective, make_objective
-from relcast.domain.fitting.problem import Anchor, FittingProblem, make_amplitude_anchor
+from relcast.domain.fitting.problem import Anchor, FittingProblem, Quantity, make_amplitude_anchor
 from relcast.domain.fitting.solution import UnfittableError
-from relcast.domain.inference.clock_fitting import FittedClock, fit_clock
+from relcast.domain.inference.clock_fitting import FittedClock, compute_clock_weights, fit_clock
 from relcast.domain.inference.fitted_model import FittedModel, LayerData, Specification
 from relcast.domain.inference.layers import fit_labelled_layers, fit_unlabelled_layers
 from relcast.domain.numerics.floats import ignore_float_errors
@@ -48,7 +48,7 @@ class Estimator:
     def fit(self, specification: Specification) -> FittedModel:
         """Raises UnfittableError when the data cannot bear the model."""
         check_has_failures(self.data)
-        clock, clock_fits = self._clock(specification)
+        clock, clock_fits = self._resolve_clock(specification)
         if specification.curve is THREE_TIER:
             if self.layers:
                 fit = fit_labelled_layers(specification, self.method, self.data, self.layers, clock)
@@ -67,8 +67,10 @@ class Estimator:
         curve, fixed = specification.curve, specification.fixed
         problem = FittingProblem(curve, self._objective, clock, fixed, make_amplitude_anchor(curve, fixed))
         solution = check_and_solve(problem, self.data, self.method)
-        if solution.growth.total < specification.least_total:
-            held = replace(problem, anchor=Anchor("total", math.log(specification.least_total)))
+        if specification.least_total and solution.growth.count_faults_left(0.0) < specification.least_total:
+            # Faults carried in are there from the start, so those that fixes add cannot stand in for them.
+            at_start: Quantity = "amplitude" if curve.generation_parameter else "total"
+            held = replace(problem, anchor=Anchor(at_start, math.log(specification.least_total)))
             solution = check_and_solve(held, self.data, self.method)
         return FittedModel(
             specification,
@@ -80,7 +82,7 @@ class Estimator:
             solution.clock_parameters(),
         )
 
-    def _clock(self, specification: Specification) -> tuple[Clock | Curve, list[FittedClock]]:
+    def _resolve_clock(self, specification: Specification) -> tuple[Clock | Curve, list[FittedClock]]:
         """A known clock, or the curve of one that has to be fitted together with the failures."""
         name, fixed = specification.clock, specification.fixed
         if name == TIME:
@@ -101,13 +103,15 @@ class Estimator:
         return fits[0].clock, fits
 
     def _fit_clocks(self, curves: Sequence[Curve], amounts: Array, fixed: Mapping[str, float]) -> list[FittedClock]:
-        fits, refusals = [], []
+        fits, refusals, weights = [], [], None
+        if self.method == "wlse":
+            weights = compute_clock_weights(amounts) if self.weights is None else self.weights
         for curve in curves:
             own = {name: value for name, value in fixed.items() if name in curve.names}
             key = (curve.name, *sorted(own.items()))
             try:
                 if key not in self._clock_fits:
-                    self._clock_fits[key] = fit_clock(curve, self.data.points, amounts, own)
+                    self._clock_fits[key] = fit_clock(curve, self.data.points, amounts, own, weights)
                 fits.append(self._clock_fits[key])
             except UnfittableError as refusal:
                 refusals.append(refusal)

@@ -15,6 +15,7 @@ from relcast.domain.fitting.solution import Solution
 from relcast.domain.fitting.wald import Wald
 from relcast.domain.inference.fitted_model import FittedModel
 from relcast.domain.models.mean_value import MeanValueFunction
+from relcast.domain.models.measures import count_faults_left, count_faults_to_be_introduced
 from relcast.domain.numerics.floats import ignore_float_errors
 
 # The exact inverse fails for huge means, long after the distribution has become normal.
@@ -29,14 +30,21 @@ class Interval(NamedTuple):
     upper: float = math.nan
 
 
+NO_FAULTS = Interval(0.0, 0.0, 0.0)
+
+
 @dataclass(frozen=True)
 class FaultIntervals:
     total: Interval
     to_come: Interval
-    # More than `to_come` where the clock stops.
+    # In the software now. More than `to_come` where the clock stops, and less where fixes will add faults.
     left: Interval
     # Under least squares only.
     parameters: dict[str, Interval]
+    # What later fixes will add.
+    to_be_introduced: Interval = NO_FAULTS
+    # Kept so that the parameters' intervals need not search the limits of the family again.
+    profile: Profile | None = None
 
 
 @ignore_float_errors
@@ -47,32 +55,44 @@ def compute_solution_intervals(solution: Solution, method: Method, level: float 
         "total": lambda each: each.total,
         "to_come": lambda each: each.to_come(end),
     }
-    if math.isfinite(growth.clock.limit):
+    if growth.curve.generation_parameter and growth.generation_known:
+        quantities["present"] = lambda each: count_faults_left(each, end)
+        if growth.generation_rate or growth.curve.generation_parameter in solution.problem.free:
+            quantities["introduced"] = lambda each: count_faults_to_be_introduced(each, end)
+    elif math.isfinite(growth.clock.limit):
         quantities["left"] = lambda each: max(each.total - each.mean(end), 0)
     found = {name: Interval(float(quantity(growth))) for name, quantity in quantities.items()}
-    parameters = {}
+    parameters, profile = {}, None
     bounded = [name for name, each in found.items() if math.isfinite(each.estimate)]
     if level and method != "mle":
         wald = Wald(solution, level)
         found |= {name: _enclose_estimate(found[name].estimate, *wald.interval(quantities[name])) for name in bounded}
-        parameters = _parameter_intervals(solution, wald)
+        parameters = _compute_wald_intervals(solution, wald)
     elif level and (wanted := list(found) if growth.curve.has_total else bounded):
         profile = Profile(solution, level)
         found |= {name: _enclose_estimate(found[name].estimate, *profile.interval(name)) for name in wanted}
-    return FaultIntervals(found["total"], found["to_come"], found.get("left", found["to_come"]), parameters)
+    left, introduced = found.get("present", found.get("left", found["to_come"])), found.get("introduced", NO_FAULTS)
+    if not growth.generation_known:
+        # Any part of what is to come may be yet to be introduced, so only the upper ends stand.
+        lower = 0.0 if level else math.nan
+        left, introduced = left._replace(lower=lower), Interval(math.nan, lower, found["to_come"].upper)
+    elif "introduced" in found and method != "mle" and not growth.generation_rate:
+        # Wald holds a rate of 0 on its edge, which would pass for certainty.
+        introduced = Interval(0.0)
+    return FaultIntervals(found["total"], found["to_come"], left, parameters, introduced, profile)
 
 
 def _enclose_estimate(estimate: float, lower: float, upper: float) -> Interval:
-    """No count is below 0, and an end found to a tolerance must not fall on the wrong side of a tiny estimate."""
+    """Clip the ends to `0 <= lower <= estimate <= upper`, which ends found to a tolerance can miss."""
     return Interval(estimate, float(np.clip(lower, 0, estimate)), float(np.maximum(upper, estimate)))
 
 
-def _parameter_intervals(solution: Solution, wald: Wald) -> dict[str, Interval]:
-    def value(growth: MeanValueFunction, index: int) -> float:
+def _compute_wald_intervals(solution: Solution, wald: Wald) -> dict[str, Interval]:
+    def get_value(growth: MeanValueFunction, index: int) -> float:
         return float(growth.values[index - 1] if index else np.exp(growth.log_amplitude))
 
     intervals = {
-        name: Interval(estimate, *wald.interval(lambda growth, at=index: value(growth, at)))  # type: ignore[misc]
+        name: Interval(estimate, *wald.interval(lambda growth, at=index: get_value(growth, at)))  # type: ignore[misc]
         for index, (name, estimate) in enumerate(solution.parameters().items())
         if math.isfinite(estimate)
     }
@@ -97,12 +117,14 @@ def _add_intervals(intervals: Sequence[Interval]) -> Interval:
     middle = sum(each.estimate for each in bounded)
     lower = middle - math.hypot(*(each.estimate - each.lower for each in bounded))
     if len(bounded) < len(intervals):
-        return Interval(math.inf, lower + sum(each.lower for each in intervals if each not in bounded), math.inf)
+        # An unbounded part with no lower end of its own is still at least 0.
+        floors = [each.lower for each in intervals if each not in bounded and not math.isnan(each.lower)]
+        return Interval(math.inf, lower + sum(floors) if bounded or floors else math.nan, math.inf)
     return Interval(middle, lower, middle + math.hypot(*(each.upper - each.estimate for each in bounded)))
 
 
 def add_poisson_spread(mean: Interval, level: float) -> Interval:
-    """From the interval of a Poisson mean to that of the count itself: the two spreads add in quadrature."""
+    """Widen the interval of a Poisson mean to one for the count itself, adding the two spreads in quadrature."""
     if not math.isfinite(mean.estimate):
         return mean._replace(lower=poisson_quantile((1 - level) / 2, mean.lower))
     below, above = (poisson_quantile((1 + side * level) / 2, mean.estimate) - mean.estimate for side in (-1, 1))
