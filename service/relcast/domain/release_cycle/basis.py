@@ -50,7 +50,11 @@ def summarize_basis(release: ReleaseHistory, project: ProjectHistory) -> Basis:
         release_day = float(infer_release_days(release, project, np.array([0.5]), FITTED)[0])
     stream = merge_reports(release, project)
     start = find_start(stream)
-    earlier = [each for each in project.dated_releases[select_earlier_releases(release_day, project)] if _count(each.report_days, start, 0)]
+    earlier = [
+        each
+        for each in project.dated_releases[select_earlier_releases(release_day, project)]
+        if _count(each.report_days, start, 0)
+    ]
     launches = [
         Launch(each.name, _count(each.report_days, day - QUARTER, day), _count(each.report_days, day, day + HALF_YEAR))
         for each in earlier

@@ -12,6 +12,13 @@ from relcast.domain.data import Array
 
 # The nodes for the recent past, closest where a report tells most about the present.
 PAST_DAYS = -np.array([1100.0, 730, 500, 365, 250, 170, 115, 77, 50, 32, 19, 9, 0])
+# Finer steps over the same past, and for each of PAST_DAYS a column of weights that averages them.
+_FINE_EDGES = -4 * np.sinh(np.linspace(np.arcsinh(-PAST_DAYS[0] / 4), 0, 41))
+FINE_PAST_DAYS = (_FINE_EDGES[:-1] + _FINE_EDGES[1:]) / 2
+_FINE_AREAS = np.array([np.interp(FINE_PAST_DAYS, PAST_DAYS, unit) for unit in np.eye(len(PAST_DAYS))]) * np.diff(
+    _FINE_EDGES
+)
+FINE_PAST_WEIGHTS = _FINE_AREAS.T / _FINE_AREAS.sum(axis=1)
 # Observation is taken to have lasted at least this long, or a first day's reports would read as a torrent.
 SHORTEST_OBSERVATION = 14.0
 
@@ -56,16 +63,19 @@ def drop_before(report_days: Array, start: float) -> Array:
 
 def weigh_past(memory_days: float) -> Array:
     """Exponential weights for PAST_DAYS, which fall by a factor of e in `memory_days`."""
-    return np.exp(PAST_DAYS / memory_days)
+    return np.asarray(np.exp(PAST_DAYS / memory_days))
 
 
 def _integrate_reports(report_days: Array, nodes: Array) -> tuple[Array, Array]:
     """The number of reports before each node, and S there."""
-    counts = np.searchsorted(report_days, nodes)
-    sums = np.concatenate(([0.0], np.cumsum(report_days)))
+    counts = report_days.searchsorted(nodes)
+    sums = np.zeros(len(report_days) + 1)
+    report_days.cumsum(out=sums[1:])
     return counts.astype(np.float64), counts * nodes - sums[counts]
 
 
 def _difference_twice(nodes: Array, counts: Array, integrals: Array) -> Array:
     mean_counts = np.diff(integrals) / np.diff(nodes)
-    return np.maximum(np.diff(np.concatenate((counts[..., :1], mean_counts, counts[..., -1:]), axis=-1)), 0.0)
+    binned = np.diff(np.concatenate((counts[..., :1], mean_counts, counts[..., -1:]), axis=-1))
+    # Rounding can leave an empty node just below zero.
+    return np.asarray(np.maximum(binned, 0.0))

@@ -12,6 +12,7 @@ PHASE_IN_DAYS = 14.0
 # A release with this share of a typical release's defects counts as half a release. It is probably a patch, which
 # neither ends its predecessor's life nor sets the project's rhythm.
 PATCH_SIZE = 0.06
+# A release's weight in the typical size falls by a factor of e in this many days.
 SIZE_MEMORY_DAYS = 1000.0
 # Gaps are averaged as logarithms of the gap plus this, so that two releases on one day do not rule the mean.
 GAP_OFFSET = 30.0

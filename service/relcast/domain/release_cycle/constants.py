@@ -63,8 +63,6 @@ class AdjustmentConstants:
     newer_share: float
     undated_share: float
     older_concentration: float
-    # The power on the rise in the other releases' reports. A burst in the whole tracker says less about this release.
-    others_trend: float
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,14 @@ The life cycle is the prior one at the project's usual gap. The power tempers th
 is worth no more than `report_count` reports.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from relcast.domain.data import Array
 from relcast.domain.release_cycle.binning import bin_exposure, bin_reports, drop_before, find_start
 from relcast.domain.release_cycle.cadence import average_gaps, weigh_releases
-from relcast.domain.release_cycle.constants import Constants
+from relcast.domain.release_cycle.constants import Constants, DatingConstants, LifeCycleConstants
 from relcast.domain.release_cycle.evidence import merge_reports
 from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
 from relcast.domain.release_cycle.life_cycle import compute_fade, compute_prior_shares, estimate_gap
@@ -24,16 +26,26 @@ CANDIDATES = 80
 NODES = 40
 
 
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """Stretches of days in which the release day may lie, and the log likelihood of the reports under each."""
+
+    edges: Array
+    log_likelihood: Array
+    reports: int
+    first_report_day: float
+
+
 def infer_release_days(
     release: ReleaseHistory, project: ProjectHistory, probabilities: Array, constants: Constants
 ) -> Array:
     """Quantiles of the release day."""
-    edges, chances = weigh_release_days(release, project, constants)
-    return np.asarray(np.interp(probabilities, np.concatenate(([0.0], np.cumsum(chances))), edges))
+    candidates = list_candidates(release, project, constants.life_cycle)
+    chances = weigh_candidates(candidates, constants.dating)
+    return np.asarray(np.interp(probabilities, np.concatenate(([0.0], np.cumsum(chances))), candidates.edges))
 
 
-def weigh_release_days(release: ReleaseHistory, project: ProjectHistory, constants: Constants) -> tuple[Array, Array]:
-    """The edges of stretches of days, and the chance that the release day lies in each."""
+def list_candidates(release: ReleaseHistory, project: ProjectHistory, constants: LifeCycleConstants) -> Candidates:
     start = find_start(merge_reports(release, project))
     reports = drop_before(release.report_days, start)
     first, middle = (float(reports[0]), float(np.median(reports))) if len(reports) else (0.0, 0.0)
@@ -42,22 +54,29 @@ def weigh_release_days(release: ReleaseHistory, project: ProjectHistory, constan
 
     nodes = _spread_days(max(start, first - REACH_DAYS), middle, 0.0, NODES)
     ages = nodes - days[:, None]
-    log_shares = compute_prior_shares(ages, constants.life_cycle)
-    log_shares += compute_fade(np.maximum(ages, 0) / _estimate_gap(release, project, constants), constants.life_cycle)
+    log_shares = compute_prior_shares(ages, constants)
+    log_shares += compute_fade(np.maximum(ages, 0) / _estimate_gap(release, project, constants), constants)
     log_totals = np.log(np.exp(log_shares) @ bin_exposure(start, nodes))
     log_likelihood = (log_shares - log_totals[:, None]) @ bin_reports(reports, nodes)
-
-    dating = constants.dating
-    log_prior = -np.maximum(days, 0) / dating.wait_days - np.maximum(first - days, 0) / dating.silence_days
-    log_posterior = log_prior + log_likelihood / (1 + len(reports) / dating.report_count)
-    chances = np.exp(log_posterior - log_posterior.max()) * np.diff(edges)
-    return edges, chances / chances.sum()
+    return Candidates(edges, log_likelihood, len(reports), first)
 
 
-def _estimate_gap(release: ReleaseHistory, project: ProjectHistory, constants: Constants) -> Array:
+def weigh_candidates(candidates: Candidates, constants: DatingConstants) -> Array:
+    """The chance that the release day lies in each stretch."""
+    days = (candidates.edges[:-1] + candidates.edges[1:]) / 2
+    log_posterior = (
+        candidates.log_likelihood / (1 + candidates.reports / constants.report_count)
+        - np.maximum(days, 0) / constants.wait_days
+        - np.maximum(candidates.first_report_day - days, 0) / constants.silence_days
+    )
+    chances = np.exp(log_posterior - log_posterior.max()) * np.diff(candidates.edges)
+    return np.asarray(chances / chances.sum())
+
+
+def _estimate_gap(release: ReleaseHistory, project: ProjectHistory, constants: LifeCycleConstants) -> Array:
     presence = weigh_releases(release, project)
     mean_log_gap, weight = average_gaps(project.release_days, presence)
-    return estimate_gap(np.array(mean_log_gap), np.array(weight), constants.life_cycle)
+    return estimate_gap(np.array(mean_log_gap), np.array(weight), constants)
 
 
 def _spread_days(first: float, middle: float, last: float, count: int) -> Array:

@@ -17,8 +17,10 @@ from relcast.domain.release_cycle.binning import (
 from relcast.domain.release_cycle.cadence import average_gaps, measure_typical_size, phase_in, weigh_sizes
 from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
 
-# The ages at which a life cycle is estimated. The step from -4 to 0 is the launch.
-AGES = np.array([-730.0, -365, -220, -130, -75, -42, -22, -12, -4, 0, 10, 22, 42, 75, 130, 220, 365, 600, 1000, 1800])
+# The ages at which a life cycle is estimated. The step just before 0 is the launch.
+AGES = np.array(
+    [-730.0, -365, -220, -130, -75, -42, -22, -10, -0.25, 0, 10, 22, 42, 75, 130, 220, 365, 600, 1000, 1800]
+)
 # The leads at which the rate is forecast: shares of the time to a planned release day, then days after it.
 SHARES_BEFORE_RELEASE = np.array([0, 0.03, 0.08, 0.16, 0.28, 0.42, 0.58, 0.72, 0.84, 0.92, 0.98])
 DAYS_AFTER_RELEASE = np.array([0.0, 3, 7, 14, 24, 38, 56, 80, 110, 150, 200, 270, 365, 500, 700, 1100])
@@ -112,6 +114,11 @@ def gather_evidence(release: ReleaseHistory, release_day: float, project: Projec
         earlier_project_counts=project_counts[None, 1:],
         earlier_project_exposure=bin_exposure(start, same_age)[None],
     )
+
+
+def warp_ages(ages: Array) -> Array:
+    """A scale that is linear within some weeks of the release day and logarithmic beyond, as life cycles are."""
+    return np.arcsinh(ages / 20)
 
 
 def merge_reports(release: ReleaseHistory, project: ProjectHistory) -> Array:

@@ -11,16 +11,19 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relcast.domain.data import Array
-from relcast.domain.release_cycle.intensity import LONGEST_SPREAD_LEAD, Intensity
+from relcast.domain.release_cycle.intensity import Intensity, saturate
 
 FUTURES = 800
 DEGREES_OF_FREEDOM = 6.0
 # The exponential of a Student t has no mean. Errors upwards level off at this logarithm, which gives it one.
 LARGEST_LOG_ERROR = 3.5
-# Radians for each unit of ln(1 + lead / 30 days). The errors at two leads correlate as the cosine of the turn between.
-TURN = 0.45
+# The errors at two leads correlate as the cosine of the angle between them. It turns by this many radians in all,
+# half of them in this many days.
+FULL_TURN = 1.9
+HALF_TURN_DAYS = 90.0
 # The longest horizon on which the constants were fitted and scored.
 MEASURED_LEAD = 156 * 7.0
 
@@ -64,7 +67,7 @@ class CycleFutures:
         steps = np.diff(self.knots)[:, None] * (self.knot_rates[:-1] + self.knot_rates[1:]) / 2
         return np.vstack((np.zeros_like(self.weights), np.cumsum(steps, axis=0)))
 
-    def _locate(self, leads: Array) -> tuple[np.typing.NDArray[np.intp], Array, Array]:
+    def _locate(self, leads: Array) -> tuple[NDArray[np.intp], Array, Array]:
         """The stretch that holds each lead, and as columns the days into it and their share of its length."""
         leads = np.clip(leads, 0.0, self.knots[-1])
         index = np.minimum(np.searchsorted(self.knots, leads, side="right"), len(self.knots) - 1) - 1
@@ -72,11 +75,11 @@ class CycleFutures:
         return index, elapsed[:, None], (elapsed / np.diff(self.knots)[index])[:, None]
 
 
-def build_futures(intensity: Intensity, *, fades: bool, count: int = FUTURES, turn: float = TURN) -> CycleFutures:
+def build_futures(intensity: Intensity, *, fades: bool, count: int = FUTURES) -> CycleFutures:
     """The futures of an intensity that holds one forecast."""
     knots, distinct = np.unique(intensity.leads[0], return_index=True)
     nodes, weights = place_nodes(count)
-    angles = compute_angles(knots, turn)[:, None]
+    angles = compute_angles(knots)[:, None]
     errors = intensity.scales[0, distinct, None] * (np.cos(angles) * nodes[0] + np.sin(angles) * nodes[1])
     rates = intensity.medians[0, distinct, None] * np.exp(cap_errors(errors))
     return CycleFutures(knots, rates, weights, intensity.dispersion, fades)
@@ -90,8 +93,8 @@ def mix_futures(parts: Sequence[CycleFutures]) -> CycleFutures:
     return CycleFutures(knots, rates, weights, parts[0].dispersion, parts[0].fades)
 
 
-def compute_angles(leads: Array, turn: float = TURN) -> Array:
-    return turn * np.log1p(np.minimum(leads, LONGEST_SPREAD_LEAD) / 30)
+def compute_angles(leads: Array) -> Array:
+    return FULL_TURN * saturate(leads, HALF_TURN_DAYS)
 
 
 def cap_errors(errors: Array) -> Array:

@@ -16,7 +16,6 @@ from relcast.domain.data import Array
 from relcast.domain.release_cycle.binning import PAST_DAYS, weigh_past
 from relcast.domain.release_cycle.constants import AdjustmentConstants, SpreadConstants
 from relcast.domain.release_cycle.evidence import Evidence
-from relcast.domain.release_cycle.history import RECENT_DAYS
 from relcast.domain.release_cycle.life_cycle import LifeCycle
 
 # Silence before shipping lowers a ratio no further than about this, however large the project: testing may not have
@@ -45,7 +44,11 @@ class Intensity:
 
 
 def estimate_intensity(
-    evidence: Evidence, cycle: LifeCycle, adjustment: AdjustmentConstants, spread: SpreadConstants, margin: float = LAUNCH_MARGIN
+    evidence: Evidence,
+    cycle: LifeCycle,
+    adjustment: AdjustmentConstants,
+    spread: SpreadConstants,
+    margin: float = LAUNCH_MARGIN,
 ) -> Intensity:
     # From 0 to 1: how much of the launch lies between now and each lead.
     launch = saturate(evidence.age + evidence.leads, 20) - saturate(evidence.age, 20)
@@ -56,7 +59,6 @@ def estimate_intensity(
         + adjustment.newer_share * evidence.newer_share * (1 + launch + saturate(evidence.leads, 90))
         + adjustment.undated_share * evidence.undated_share * (1 + launch)
         + adjustment.older_concentration * evidence.older_concentration * launch
-        + adjustment.others_trend * _measure_trend_of_others(evidence)
         + sustain_rise(evidence.own_counts, cycle.past_counts, evidence.leads)
     )
     own_count = evidence.own_counts @ weigh_past(adjustment.long_memory_days)[:, None]
@@ -85,20 +87,12 @@ def sustain_rise(counts: Array, expected_counts: Array, leads: Array) -> Array:
     Most bursts pass, and the fitted powers expect that. But a gate must not count on a steady climb turning round at
     once, so this safeguard is set by judgement, not fitted.
     """
-    expected_counts = expected_counts * (counts @ _SPANS.sum(axis=1) + 1)[:, None] / (
-        expected_counts @ _SPANS.sum(axis=1) + 1e-9
-    )[:, None]
-    rises = np.diff(np.log((counts @ _SPANS + 2) / (expected_counts @ _SPANS + 2)))
+    observed, expected = counts @ _SPANS, expected_counts @ _SPANS
+    # Only the shape matters, so the expected counts are brought to the observed total before the pseudo-counts join.
+    expected *= (observed.sum(axis=1, keepdims=True) + 1) / (expected.sum(axis=1, keepdims=True) + 1e-9)
+    rises = np.diff(np.log((observed + 2) / (expected + 2)))
     lift = np.clip(2 * (rises.min(axis=1, keepdims=True) - LEAST_RISE), 0, LARGEST_LIFT)
     return np.asarray(lift / (1 + leads / 90))
-
-
-def _measure_trend_of_others(evidence: Evidence) -> Array:
-    """The logarithm of the other releases' recent rate over their long-run rate."""
-    counts = np.maximum(evidence.project_counts - evidence.own_counts, 0)
-    recent, long_run = weigh_past(RECENT_DAYS)[:, None], weigh_past(300)[:, None]
-    expected = counts @ long_run / (evidence.exposure @ long_run) * (evidence.exposure @ recent)
-    return np.asarray(np.clip(np.log((counts @ recent + 2) / (expected + 2)), -2, 2))
 
 
 def _weigh_own_reports(evidence: Evidence, cycle: LifeCycle, launch: Array, constants: AdjustmentConstants) -> Array:

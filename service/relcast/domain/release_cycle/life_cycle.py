@@ -2,8 +2,7 @@
 
     typical rate = project's rate * prior share(age) * gap^gap_power * fade(successors) * correction(age)
 
-The correction is a weighted mean of the earlier releases' log ratios of observed to expected defects at that age,
-shrunk towards zero as in a normal hierarchical model.
+The correction comes from `earlier_releases`.
 """
 
 from dataclasses import dataclass
@@ -11,22 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcast.domain.data import Array
-from relcast.domain.release_cycle.binning import PAST_DAYS, weigh_past
+from relcast.domain.release_cycle.binning import FINE_PAST_DAYS, FINE_PAST_WEIGHTS, weigh_past
 from relcast.domain.release_cycle.cadence import GAP_DISCOUNT, GAP_OFFSET, PHASE_IN_DAYS
 from relcast.domain.release_cycle.constants import LifeCycleConstants
-from relcast.domain.release_cycle.evidence import ADOPTION_DAYS, AGES, Evidence
+from relcast.domain.release_cycle.earlier_releases import pool_earlier_releases
+from relcast.domain.release_cycle.evidence import ADOPTION_DAYS, AGES, Evidence, warp_ages
 
-PRIOR_AGES = np.array([-730.0, -130, -22, -4, 0, 42, 130, 365, 1800])
+PRIOR_AGES = np.array([-730.0, -130, -22, -0.25, 0, 42, 130, 365, 1800])
 # The gap at which the prior shares hold as they stand, and the shortest that is believed.
 REFERENCE_GAP = 180.0
 SHORTEST_GAP = 3.0
-# The width of the kernel that smooths counts over age, on the scale of `warp_ages`.
-BANDWIDTH = 0.45
-# Earlier releases are compared with this one on their reports over this memory, at the same age.
-SIMILARITY_MEMORY_DAYS = 55.0
-# The usual variance of earlier releases' log ratios around their mean, and the degrees of freedom that it is worth.
-USUAL_VARIANCE = 0.5
-USUAL_VARIANCE_WEIGHT = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +45,18 @@ def estimate_life_cycle(evidence: Evidence, constants: LifeCycleConstants) -> Li
     gap = estimate_gap(evidence.mean_log_gap, evidence.gap_weight, constants)
     log_shares = compute_prior_shares(AGES, constants) + constants.gap_power * np.log(gap / REFERENCE_GAP)
     faded_shares = np.exp(log_shares + compute_fade(_count_usual_successors(evidence.age, gap), constants))
-    correction, history_weights, inconsistency = _pool_earlier_releases(evidence, level, faded_shares, constants)
+    correction, history_weights, inconsistency = pool_earlier_releases(evidence, level, faded_shares, constants)
     profile = np.log(level) + log_shares + correction
 
     ages = evidence.age + evidence.leads
     # Successors still to come have no dates yet, and are expected at the usual gap.
     successors = evidence.coming_successors + (np.maximum(ages, 0) - np.maximum(evidence.age, 0)) / gap
-    past = _interpolate(profile, evidence.age + PAST_DAYS) + compute_fade(evidence.past_successors, constants)
+    # The launch may lie between two of PAST_DAYS, so the past is averaged from finer steps.
+    past_rates = np.exp(_interpolate(profile, evidence.age + FINE_PAST_DAYS)) @ FINE_PAST_WEIGHTS
     return LifeCycle(
         log_rates=_interpolate(profile, ages) + compute_fade(successors, constants),
         history_weights=_interpolate(history_weights, ages),
-        past_counts=np.exp(past) * evidence.exposure,
+        past_counts=past_rates * np.exp(compute_fade(evidence.past_successors, constants)) * evidence.exposure,
         inconsistency=inconsistency,
         own_share=evidence.own_counts @ memory / (count + 0.5),
     )
@@ -76,7 +70,7 @@ def estimate_gap(mean_log_gap: Array, weight: Array, constants: LifeCycleConstan
     prior_weight = constants.prior_gap_count * np.maximum(1 - (1 - GAP_DISCOUNT) * weight, 0)
     prior = np.log(constants.prior_gap_days + GAP_OFFSET)
     mean = (weight * mean_log_gap + prior_weight * prior) / (weight + prior_weight)
-    return np.maximum(np.exp(mean) - GAP_OFFSET, SHORTEST_GAP)
+    return np.asarray(np.maximum(np.exp(mean) - GAP_OFFSET, SHORTEST_GAP))
 
 
 def compute_prior_shares(ages: Array, constants: LifeCycleConstants) -> Array:
@@ -100,17 +94,6 @@ def compute_fade(successors: Array, constants: LifeCycleConstants) -> Array:
     return -constants.fade_power / 2 * np.log1p((successors / constants.fade_count) ** 2)
 
 
-def warp_ages(ages: Array) -> Array:
-    """A scale that is linear within some weeks of the release day and logarithmic beyond, as life cycles are."""
-    return np.arcsinh(ages / 20)
-
-
-_KERNEL = np.exp(-(((warp_ages(AGES)[:, None] - warp_ages(AGES)) / BANDWIDTH) ** 2) / 2)
-
-
-_KERNEL *= (AGES[:, None] < 0) == (AGES < 0)
-
-
 def _count_usual_successors(age: Array, gap: Array) -> Array:
     """The successors at AGES as `estimate_life_cycle` would count them, had they shipped evenly at the usual gap.
 
@@ -119,45 +102,8 @@ def _count_usual_successors(age: Array, gap: Array) -> Array:
     first = gap / 2
     last = np.maximum(np.minimum(AGES, age - PHASE_IN_DAYS / 2), first)
     unadopted = np.exp(np.minimum(last - AGES, 0) / ADOPTION_DAYS) * -np.expm1((first - last) / ADOPTION_DAYS)
-    return (last - first - ADOPTION_DAYS * unadopted + np.maximum(AGES - np.maximum(age, 0), 0)) / gap
-
-
-def _pool_earlier_releases(
-    evidence: Evidence, level: Array, shares: Array, constants: LifeCycleConstants
-) -> tuple[Array, Array, Array]:
-    """The correction at AGES, the weight of the earlier releases in it, and their inconsistency."""
-    memory = weigh_past(constants.project_memory_days)[:, None]
-    today = level[:, None]
-    # Ten days at today's rate stand in where the project was not yet observed.
-    growth = (
-        today
-        * (evidence.earlier_project_exposure @ memory + 10)
-        / (evidence.earlier_project_counts @ memory + 10 * today)
-    )
-    expected = (evidence.earlier_exposure * shares[:, None]) @ _KERNEL * (today / growth**constants.level_power)
-    observed = evidence.earlier_counts @ _KERNEL
-    # One defect is added to each side to keep the ratio finite, and the factor undoes most of the shrinkage by it.
-    log_ratios = np.log((observed + 1) / (expected + 1)) * (1 + 1 / (expected + 1))
-
-    weights = evidence.earlier_weights * _measure_similarity(evidence, growth, constants) * expected / (expected + 1)
-    weights = weights * (1 + np.cumsum(weights, axis=1) - weights) ** -constants.recency_power
-    total, weighted_sum = weights.sum(axis=1), (weights * log_ratios).sum(axis=1)
-
-    squares = (weights * log_ratios**2).sum(axis=1) - weighted_sum**2 / (total + 1e-9)
-    freedom = total - (weights**2).sum(axis=1) / (total + 1e-9)
-    variance_ratio = (squares.sum(axis=1, keepdims=True) / USUAL_VARIANCE + USUAL_VARIANCE_WEIGHT) / (
-        freedom.sum(axis=1, keepdims=True) + USUAL_VARIANCE_WEIGHT
-    )
-    # The more alike the earlier releases are, the less the prior counts beside them.
-    precision = total + constants.prior_release_count * variance_ratio
-    return weighted_sum / precision, total / precision, np.log(variance_ratio)
-
-
-def _measure_similarity(evidence: Evidence, growth: Array, constants: LifeCycleConstants) -> Array:
-    """From 1 for an earlier release that drew as many reports as this one at the same age, down towards 0."""
-    memory = weigh_past(SIMILARITY_MEMORY_DAYS)[:, None]
-    ratios = ((evidence.own_counts @ memory)[:, None] + 2) / (evidence.earlier_own_counts @ memory * growth + 2)
-    return np.asarray((1 + np.log(ratios) ** 2) ** -constants.similarity_power)
+    days_ahead = np.maximum(AGES - np.maximum(age, 0), 0)
+    return np.asarray((last - first - ADOPTION_DAYS * unadopted + days_ahead) / gap)
 
 
 def _interpolate(values: Array, ages: Array) -> Array:
