@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from benchmarks.release_cycle.questions import WEEK, Question
 from relcast.domain.data import Array, FailureCounts
 from relcast.domain.forecast.counts import count_quantiles
-from relcast.domain.forecast.outlook import outlook_of
+from relcast.domain.forecast.outlook import build_outlook
 from relcast.domain.release_cycle.constants import Constants
 from relcast.domain.release_cycle.forecast import forecast_project, forecast_release
 from relcast.domain.release_cycle.futures import CycleFutures
@@ -72,5 +72,5 @@ def forecast_single_series(question: Question) -> Array:
     """The forecast for test campaigns, on weekly counts from the first report."""
     weeks = np.ceil(-question.release.report_days[0] / WEEK)
     counts, edges = np.histogram(question.release.report_days / WEEK + weeks, np.arange(weeks + 1))
-    outlook = outlook_of(FailureCounts(edges[1:], counts.astype(np.float64)))
+    outlook = build_outlook(FailureCounts(edges[1:], counts.astype(np.float64)))
     return outlook.new_failures(1 + question.horizons / WEEK / weeks, PROBABILITIES)

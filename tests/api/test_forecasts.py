@@ -161,7 +161,7 @@ def test_a_moment_past_the_data_counts_from_there_and_leaves_the_time_between_un
 
 def test_a_whole_project_has_a_rate_and_no_faults_left(client, project):
     ok(client.put(f"{project}/defects/loose", json={"created_at": week(-1), "versions": ["none"]}))
-    answer = ask(client, f"{project}/forecast")
+    answer = ask(client, f"{project}/forecast", as_of=week(0))
     ok(client.delete(f"{project}/defects/loose"))
     every = np.concatenate([weeks for _, weeks in RELEASES.values()])
     assert f"{count(every, -13, 0) + 1} defects in the last 13 weeks" in answer["summary"]

@@ -18,6 +18,7 @@ from relcast.domain.inference.intervals import (
     compute_solution_intervals,
 )
 from relcast.domain.models.mean_value import Model, count_expected_failures
+from relcast.domain.models.measures import get_generation_rate
 from relcast.domain.models.titles import format_model_title
 from relcast.domain.planning.warranty import compute_detection_rate, find_longest_warranty, make_field_model
 from relcast.errors import InputError
@@ -88,9 +89,8 @@ def answer_warranty(
     else:
         left = _estimate_faults_left(fit, level)
         rate = question.detection_rate or compute_detection_rate(model, fit.data.end)
-        model = make_field_model(
-            left.estimate, rate, make_given_clock(CLOCK_CURVES[question.usage.clock], question.usage.parameters)
-        )
+        usage = make_given_clock(CLOCK_CURVES[question.usage.clock], question.usage.parameters)
+        model = make_field_model(left.estimate, rate, usage, get_generation_rate(fit.model))
         failures = _estimate_failures(float(count_expected_failures(model, start, end)), left, level)
         if question.detection_rate is None:
             warnings.append(about_warranties.DETECTION_RATE_ASSUMED())

@@ -6,14 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from relcast.domain.data import Array
-from relcast.domain.release_cycle.binning import (
-    PAST_DAYS,
-    bin_each,
-    bin_exposure,
-    bin_reports,
-    drop_before,
-    find_start,
-)
+from relcast.domain.release_cycle.binning import PAST_DAYS, bin_each, bin_exposure, bin_reports, drop_before, find_start
 from relcast.domain.release_cycle.cadence import average_gaps, measure_typical_size, phase_in, weigh_sizes
 from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
 
