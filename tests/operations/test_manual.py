@@ -70,9 +70,10 @@ def test_the_pipeline_gate_passes_only_a_ready_release(shell):
     release = new_release(
         shell.client, new_project(shell.client, key="shop"), "2.0", PL1 | {"severities": {"critical": PL1["counts"]}}
     )
-    set_targets, gate = blocks("docs/readiness.md")
+    set_targets, command, gate = blocks("docs/readiness.md")
     shell(set_targets)
     assert "Not ready" in shell(gate, status=1)
+    assert "Not ready" in shell(f".venv/bin/{command}", status=1)
     shell.client.put(f"{release}/data", json=quiet)
     assert "Ready" in shell(gate)
     assert json.loads(shell(blocks("docs/forecasts.md")[0]))["forecast"]["track_record"]["methods"]
