@@ -6,7 +6,6 @@ import pytest
 
 from tests.support.calls import PL1, QUICK_FIT, new_project, new_release, ok, refused, result, upload
 from tests.support.files import JIRA
-from tests.support.servers import eventually
 
 MARCH = {
     "started_at": "2025-03-03T00:00:00Z",
@@ -74,14 +73,16 @@ def test_changing_the_rules_or_the_zone_derives_the_data_again(client):
     assert counts(client, release) == [1, 1, 0, 0]
 
 
-def test_a_running_release_counts_up_to_the_present_without_going_stale(client):
+def test_a_fit_does_not_go_stale_when_only_quiet_time_is_added(client):
     project, start = new_project(client), datetime.now(UTC) - timedelta(days=17.5)
     release = new_release(client, project, started_at=start.isoformat())
     ok(client.put(f"{project}/defects/A", json={"created_at": start.isoformat()}), 201)
     data = ok(client.get(f"{release}/data"))
     assert (data["counts"], data["period_ends"][-1]) == ([1, 0, 0], pytest.approx(2.5, abs=0.001))
     fit = result(client, f"{release}/fits", QUICK_FIT)
-    eventually(lambda: ok(client.get(f"{release}/data")) != fit["fitted_data"])
+    assert ok(client.get(f"{release}/data")) == fit["fitted_data"]
+    ok(client.patch(project, json={"complete_until": datetime.now(UTC).isoformat()}))
+    assert ok(client.get(f"{release}/data")) != fit["fitted_data"]
     assert not ok(client.get(fit["url"]))["stale"]
 
 

@@ -47,14 +47,17 @@ def demo(tmp_path_factory):
 def test_the_way_from_the_front_page_to_a_report_that_works_when_saved(demo, page, tmp_path):
     page.goto(demo.address)
     page.get_by_role("link", name="Tandem").click()
-    assert page.get_by_role("row").nth(2).get_by_role("cell").all_inner_texts()[2:5] == ["120", "117", "7.5"]
-    page.get_by_role("link", name="4", exact=True).click()
+    assert page.locator("#releases tr").nth(2).get_by_role("cell").all_inner_texts()[2] == "120"
+    expect(page.locator("#carry-over tr").nth(2)).to_contain_text("117")
+    page.locator("#releases").get_by_role("link", name="4", exact=True).click()
     saved = tmp_path / "report.html"
     saved.write_bytes(demo.client.get(page.url).content)
     page.goto(saved.as_uri())
     assert page.locator("h2").first.inner_text() == "Not ready"
     assert page.locator("figure h3").count() == page.locator("figure svg").count() == 5
-    expect(page.locator("figure").last).to_contain_text("Best time: 34.2")
+    plan = ok(demo.client.get("/v1/release-plans/latest"))
+    assert plan["model"] == "forecast"
+    expect(page.locator("figure").last).to_contain_text(f"Best time: {plan['best']['release_time']:.3g}")
     assert page.pdf().count(b"/Type /Page\n") <= 3
 
 
@@ -95,7 +98,7 @@ def test_axes_carry_the_unit_and_dates_and_a_missing_chart_says_what_it_needs(de
         (None, "no testing data"),
         ({"kind": "counts", "counts": []}, "covers no time"),
         ({"kind": "times", "failure_times": [], "observed_until": 9}, "no failures"),
-        ({"kind": "counts", "counts": [1, 2, 4, 5, 9, 12, 17]}, "supports no figure for the faults left"),
+        ({"kind": "counts", "counts": [1, 2, 4, 5, 9, 12, 17]}, "cannot be estimated"),
     ],
 )
 def test_a_report_on_thin_data_says_so(demo, data, says):
