@@ -1,4 +1,4 @@
-"""The moment up to which each project's defects are complete, the dates of versions, and fix versions."""
+"""The moment up to which each project's defects are complete, the dates and names of versions, and fix versions."""
 
 from datetime import UTC, datetime
 
@@ -45,6 +45,22 @@ def upgrade() -> None:
             ["project_id"], ["projects.id"], name=op.f("fk_versions_project_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("project_id", "name", name=op.f("pk_versions")),
+    )
+    op.add_column("defects", sa.Column("version_keys", sa.JSON(none_as_null=True), nullable=True))
+    op.add_column("defects", sa.Column("zone_is_guessed", sa.Boolean(), server_default=sa.false(), nullable=False))
+    op.add_column("defects", sa.Column("deleted_at", sa.DateTime(), nullable=True))
+    op.create_table(
+        "version_names",
+        sa.Column("project_id", sa.Integer(), nullable=False),
+        sa.Column("feed", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("named_at", sa.DateTime(), nullable=False),
+        sa.Column("former_names", sa.JSON(none_as_null=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["project_id"], ["projects.id"], name=op.f("fk_version_names_project_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("project_id", "feed", "key", name=op.f("pk_version_names")),
     )
     present = sa.bindparam("now", datetime.now(UTC).replace(tzinfo=None), type_=sa.DateTime())
     op.execute(sa.text(SET_MOMENT).bindparams(present))

@@ -54,6 +54,8 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     skipped: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    # By row number: the names of a JSON record's versions, by their keys.
+    version_keys: dict[int, dict[str, str]] = field(default_factory=dict)
 
     def skip(self, row_number: int, reason: str) -> None:
         self.skipped[reason].append(row_number)

@@ -103,6 +103,7 @@ class Changes(Response):
     counted: int = Field(0, description="Of those sent, how many count as defects.")
     unassigned: int = Field(0, description="Of those that count, how many are in no release.")
     releases_created: list[str] = []
+    deleted: int = Field(0, description="Stored issues that an export marked `complete` lacked.")
 
 
 class EffortEntry(Request):

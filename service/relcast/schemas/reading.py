@@ -93,6 +93,7 @@ class CountingRules(Request):
             "unable to reproduce",
             "works as designed",
             "as designed",
+            "rejected",
         ],
         description="An issue with such a resolution, status or label does not count.",
     )
@@ -111,6 +112,11 @@ class CountingRules(Request):
     )
     use_fix_versions: bool = Field(
         False, strict=True, description="Place a defect with no affected version by its earliest fix version."
+    )
+    severity_fields: Words = Field(
+        [],
+        description="The custom field that holds the severity: its id in Jira's JSON and webhooks, such as "
+        "`customfield_10050`, and its name in a CSV.",
     )
 
 
@@ -132,6 +138,8 @@ class FileOptions(Request):
 class ReadOptions(FileOptions):
     time_zone: TimeZone = "UTC"
     rules: CountingRules = CountingRules()
+    # Whether `time_zone` was given for this very file, rather than being a default.
+    is_zone_stated: bool = False
 
     @classmethod
     def of(cls, given: FileOptions, time_zone: str, rules: CountingRules) -> "ReadOptions":

@@ -40,7 +40,13 @@ class ImportRequest(FileOptions):
     )
     exported_at: LocalMoment | None = Field(
         None,
-        description="When the export of issues was made: they are complete up to then. With no zone, in the project's.",
+        description="When the export of issues was made: they are complete up to then. With no zone, in `time_zone`.",
+    )
+    time_zone: TimeZone | None = Field(
+        None, description="The zone of the file's dates that name none. Defaults to the project's."
+    )
+    complete: bool = Field(
+        False, description="The file holds every issue under its `id_prefix`, so those that it lacks were deleted."
     )
 
 

@@ -9,11 +9,12 @@ from relcast.errors import InputError
 from relcast.ingest.files import FileContents
 from relcast.schemas.defects import Import, ImportedDates
 from relcast.schemas.upload import ImportRequest
-from relcast.services import placement, projects, release_dates, release_making
+from relcast.services import placement, projects, release_dates, release_making, version_names
 from relcast.store.releases import load_releases
-from relcast.store.tables import ProjectRow, now
+from relcast.store.tables import ProjectRow, VersionSource, now
 from relcast.text import about_defects
 from relcast.text.formatting import format_first
+from relcast.trackers.merging import Channel, Origin
 from relcast.trackers.versions import Version
 
 # A long list is mostly patches and builds that no defect will ever name.
@@ -26,27 +27,15 @@ DatesByRelease: TypeAlias = dict[str, tuple[datetime | None, datetime | None]]
 def store_dates(session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest) -> Import:
     if len(contents.versions) > MOST_VERSIONS:
         raise InputError(f"The file lists more than {MOST_VERSIONS:,} versions; leave out the builds.", "file")
+    warnings = list(contents.source.warnings)
+    origin = Origin(Channel.EXPORT, now())
+    warnings += version_names.follow_names(session, project, request.id_prefix, origin, versions=contents.versions)
     versions = _pick_versions(placement.Placer(session, project), contents.versions, request.release)
-    before, warnings = load_dates(session, project), list(contents.source.warnings)
-    release_dates.record_versions(session, project, versions, "list" if contents.is_tracker_list else "table", now())
-    placer = placement.Placer(session, project)
-    missing = [
-        version.name
-        for version in versions
-        if (version.released_at or version.started_at)
-        and not version.prerelease
-        and not release_dates.find_dated_release(placer, version.name)
-    ]
-    created, wanted = [], list(dict.fromkeys(map(placer.to_release_name, missing)))
-    if request.create_releases and len(wanted) <= MOST_NEW_RELEASES:
-        created = release_making.create_missing(session, project, missing)
-    elif wanted:
-        shown = format_first(wanted, release_dates.NAMES_SHOWN)
-        warnings.append(about_defects.DATES_KEPT_FOR_LATER(versions=len(wanted), names=shown))
-    warnings += release_dates.apply_dates(session, project, listed={version.name for version in versions})
+    before = load_dates(session, project)
+    source: VersionSource = "list" if contents.is_tracker_list else "table"
+    created, later = store_versions(session, project, versions, source, create_releases=request.create_releases)
+    warnings += later
     changed = list_changed_dates(session, project, before)
-    if changed or created:
-        placement.place_all(session, project)
     return Import(
         dry_run=request.dry_run,
         summary=about_defects.DATES_IMPORTED(versions=len(versions), changed=len(changed)),
@@ -59,6 +48,32 @@ def store_dates(session: Session, project: ProjectRow, contents: FileContents, r
         complete_until=project.complete_until,
         unverified_gap=projects.to_gap(project),
     )
+
+
+def store_versions(
+    session: Session, project: ProjectRow, versions: list[Version], source: VersionSource, *, create_releases: bool
+) -> tuple[list[str], list[str]]:
+    """Give the names of the releases made, and the warnings."""
+    before, warnings = load_dates(session, project), list[str]()
+    release_dates.record_versions(session, project, versions, source, now())
+    placer = placement.Placer(session, project)
+    missing = [
+        version.name
+        for version in versions
+        if (version.released_at or version.started_at)
+        and not version.prerelease
+        and not release_dates.find_dated_release(placer, version.name)
+    ]
+    created, wanted = [], list(dict.fromkeys(map(placer.to_release_name, missing)))
+    if create_releases and len(wanted) <= MOST_NEW_RELEASES:
+        created = release_making.create_missing(session, project, missing)
+    elif wanted:
+        shown = format_first(wanted, release_dates.NAMES_SHOWN)
+        warnings.append(about_defects.DATES_KEPT_FOR_LATER(versions=len(wanted), names=shown))
+    warnings += release_dates.apply_dates(session, project, listed={version.name for version in versions})
+    if created or list_changed_dates(session, project, before):
+        placement.place_all(session, project)
+    return created, warnings
 
 
 def _pick_versions(placer: placement.Placer, versions: list[Version], release: str | None) -> list[Version]:

@@ -9,11 +9,12 @@ from sqlalchemy import insert, select, update
 from sqlalchemy.orm import Session
 
 from relcast.errors import ConflictError, InputError
-from relcast.schemas.defects import Changes, DefectFields, Outcome
+from relcast.schemas.defects import Changes, DefectFields
 from relcast.services import completeness, placement, release_making
 from relcast.services.placement import REPORTED, Placement, Placer, StoredDefect
 from relcast.store.tables import DefectRow, ProjectRow, now
-from relcast.trackers.issue import Issue
+from relcast.trackers.issue import EXPORTED, Issue
+from relcast.trackers.merging import Channel, Origin, merge_report
 
 # Within both databases' limits on parameters, and keeps a large import's memory flat.
 BATCH = 1_000
@@ -32,6 +33,7 @@ def to_issue(external_id: str, fields: DefectFields) -> Issue:
         fields.updated_at,
         pinned_release=fields.release or "",
         presumed_defect=not fields.type and not fields.labels,
+        sequence=EXPORTED,
         **texts,  # type: ignore[arg-type]
         **lists,
     )
@@ -41,15 +43,12 @@ def upsert(
     session: Session,
     project: ProjectRow,
     issues: Sequence[Issue],
+    origin: Origin,
     *,
     create_releases: bool = False,
     refuse: bool = True,
-    current: bool = False,
 ) -> Changes:
-    """`refuse` raises for an issue that cannot go where it says; a webhook's is stored unassigned instead.
-
-    `current` takes a report with no time of update to be true as of now, rather than of unknown age.
-    """
+    """`refuse` raises for an issue that cannot go where it says; a webhook's is stored unassigned instead."""
     changes = Changes(
         releases_created=release_making.create_for_issues(session, project, issues) if create_releases else []
     )
@@ -61,13 +60,13 @@ def upsert(
     remaining = iter({issue.external_id: issue for issue in issues}.values())
     while batch := list(islice(remaining, BATCH)):
         pairs = _pair_with_stored(session, project, batch, row_ids)
-        _store_batch(session, project, pairs, placer, changes, refuse=refuse, current=current)
+        _store_batch(session, project, pairs, placer, changes, origin, refuse=refuse)
     return changes
 
 
 def write(session: Session, project: ProjectRow, issues: Sequence[Issue], *, create_releases: bool = False) -> Changes:
     """Stores what a program reports as true now."""
-    changes = upsert(session, project, issues, create_releases=create_releases, current=True)
+    changes = upsert(session, project, issues, Origin(Channel.PROGRAM), create_releases=create_releases)
     if issues and project.complete_until is None:
         # With no earlier moment, no stretch is jumped over: the program speaks for its own history.
         completeness.state_moment(project, now())
@@ -106,17 +105,17 @@ def _store_batch(
     pairs: list[tuple[Issue, StoredDefect | None]],
     placer: Placer,
     changes: Changes,
+    origin: Origin,
     *,
     refuse: bool,
-    current: bool,
 ) -> None:
     inserts: dict[str, dict[str, Any]] = {}
     updates: dict[int, dict[str, Any]] = {}
     moved: list[Placement] = []
+    present = now()
     for report, stored in pairs:
-        issue, outcome = _reconcile(
-            stored.issue if stored else None, _fill_milestone_title(session, project, report), placer, current
-        )
+        titled = _fill_milestone_title(session, project, report)
+        issue, outcome = merge_report(stored.issue if stored else None, titled, origin, placer.counter, present)
         placed = placer.place(issue)
         if refuse and placed.counted and outcome != "outdated":
             _check_destination(issue, placer)
@@ -126,7 +125,7 @@ def _store_batch(
         values = {name: getattr(issue, name) for name in REPORTED} | placed._asdict()
         if stored is None:
             inserts[issue.external_id] = values | {"project_id": project.id}
-        elif issue != stored.issue:
+        elif issue != stored.issue or placed != stored.placement:
             updates[stored.id] = values | {"id": stored.id}
         if stored is None or (placed, issue.created_at) != (stored.placement, stored.issue.created_at):
             moved += [placed, stored.placement] if stored else [placed]
@@ -149,39 +148,6 @@ def _fill_milestone_title(session: Session, project: ProjectRow, report: Issue) 
         DefectRow.milestone != "",
     )
     return replace(report, milestone=session.scalar(select(DefectRow.milestone).where(*same).limit(1)))
-
-
-def _reconcile(stored: Issue | None, report: Issue, placer: Placer, current: bool) -> tuple[Issue, Outcome]:
-    as_of_now = current and report.updated_at is None
-    if stored is None:
-        return replace(report, updated_at=now()) if as_of_now else report, "created"
-    if not as_of_now and not report.deleted and _is_older(report, stored):
-        return stored, "outdated"
-    if report == stored:
-        return stored, "unchanged"
-    merged = replace(stored, **{name: value for name in REPORTED if (value := getattr(report, name)) is not None})
-    if report.milestone is None and report.milestone_id and stored.milestone_id not in (None, report.milestone_id):
-        merged.milestone = ""
-    if report.external_id == stored.tracker_id:
-        merged.external_id = stored.external_id
-    # A report that says nothing of its kind does not undo an export that was filtered to defects.
-    if not current:
-        merged.presumed_defect = (
-            report.presumed_defect or stored.presumed_defect
-        ) and not placer.counter.says_its_kind(merged)
-    if report.deleted:
-        merged.updated_at = max(filter(None, (stored.updated_at, report.updated_at)), default=now())
-    if replace(merged, sequence=stored.sequence, updated_at=stored.updated_at) == stored:
-        return merged, "unchanged"
-    return replace(merged, updated_at=now()) if as_of_now else merged, "updated"
-
-
-def _is_older(report: Issue, stored: Issue) -> bool:
-    if stored.updated_at is None or report.updated_at is None:
-        return stored.updated_at is not None
-    if stored.deleted:
-        return report.updated_at <= stored.updated_at
-    return (report.updated_at, report.sequence) < (stored.updated_at, stored.sequence)
 
 
 def _check_destination(issue: Issue, placer: Placer) -> None:

@@ -10,14 +10,15 @@ from sqlalchemy.orm import Session
 from relcast.errors import NotFoundError
 from relcast.ingest.formats.csv_export import write_csv
 from relcast.schemas.defects import Defect, DefectFilter, Delivery, Outcome
-from relcast.services import completeness, defect_updates, placement, releases
+from relcast.services import completeness, defect_updates, placement, releases, version_names
 from relcast.store.defects import select_defects
 from relcast.store.releases import get_release_names
 from relcast.store.tables import DefectRow, ProjectRow, now
 from relcast.trackers.issue import Issue
+from relcast.trackers.merging import Channel, Origin
 
 # In a download, under the names by which an import knows them.
-_REPORTED_COLUMNS = [name for name in placement.REPORTED if name not in ("deleted", "sequence", "fix_versions")]
+_REPORTED_COLUMNS = placement.REPORTED[: placement.REPORTED.index("deleted")]
 _DERIVED_COLUMNS = ("counted", "counted_in_release", "counted_in_phase", "counted_layer", "counted_severity", "why_not")
 
 
@@ -51,17 +52,20 @@ def select_filtered(session: Session, project: ProjectRow, wanted: DefectFilter)
 
 def remove(session: Session, project: ProjectRow, external_id: str) -> None:
     (stored,) = placement.load_defects(session, DefectRow.id == find(session, project, external_id).id)
-    defect_updates.upsert(session, project, [replace(stored.issue, deleted=True, updated_at=now())])
+    report = replace(stored.issue, deleted=True, updated_at=max(now(), stored.issue.updated_at or now()))
+    defect_updates.upsert(session, project, [report], Origin(Channel.PROGRAM))
 
 
-def deliver(session: Session, project: ProjectRow, issue: Issue) -> Delivery:
+def deliver(session: Session, project: ProjectRow, issue: Issue, id_prefix: str = "") -> Delivery:
     """A tracker pauses a webhook that is refused, so an issue with nowhere to go is stored unassigned."""
-    changes = defect_updates.upsert(session, project, [issue], refuse=False)
+    origin = Origin(Channel.WEBHOOK)
+    version_names.follow_names(session, project, id_prefix, origin, issues=[issue])
+    changes = defect_updates.upsert(session, project, [issue], origin, refuse=False)
     completeness.note_live_reports(session, project, [issue])
     outcome = next(each for each in get_args(Outcome) if getattr(changes, each))
     row = session.scalar(select_defects(project).where(DefectRow.external_id == issue.external_id))
     return Delivery(
-        outcome="deleted" if issue.deleted else outcome,
+        outcome="deleted" if issue.deleted and row is None else outcome,
         defect=to_responses(session, project, [row])[0] if row else None,
     )
 

@@ -23,6 +23,8 @@ def store_contents(session: Session, project: ProjectRow, contents: FileContents
     """For a dry run the caller rolls the session back."""
     if contents.source.layout == "defects":
         return issue_imports.store_issues(session, project, contents, request)
+    if request.complete:
+        raise InputError("complete is for an export of issues, and this file holds none; leave it out.", "complete")
     if contents.source.layout == "release_dates":
         return date_imports.store_dates(session, project, contents, request)
     release = request.release

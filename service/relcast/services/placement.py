@@ -1,7 +1,6 @@
 """What a project's rules and releases make of each issue: whether it counts, and in which release and phase."""
 
 from collections.abc import Iterable
-from dataclasses import fields
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -16,9 +15,10 @@ from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow, now
 from relcast.text import about_defects
 from relcast.trackers.counting import DefectClassifier
 from relcast.trackers.issue import Issue
+from relcast.trackers.merging import STORED_FIELDS
 from relcast.trackers.versions import fold_to_line, opens_line, version_sort_key
 
-REPORTED = tuple(field.name for field in fields(Issue))
+REPORTED = STORED_FIELDS
 
 
 class Placement(NamedTuple):
@@ -45,7 +45,8 @@ class Placer:
         self._by_name = {
             _fold_version(name): release for release in ordered for name in (*release.aliases, release.name)
         }
-        self._by_name |= {name: release for release in ordered for name in release.aliases}
+        self._by_alias = {name: release for release in ordered for name in release.aliases}
+        self._by_name |= self._by_alias
         self._by_name |= {release.name: release for release in ordered}
         self._dated = [release for release in ordered if release.started_at and release.id not in self._direct]
         self._lines = {_make_line_key(each.name): each for each in reversed(ordered) if opens_line(each.name)}
@@ -88,7 +89,8 @@ class Placer:
     def named_release(self, issue: Issue) -> ReleaseRow | None:
         if name := self.name_for(issue):
             return self.release_called(name)
-        return self.release_called(issue.milestone) or self.release_called(issue.milestone_id)
+        # An id is no name: milestone 3 is not release v3, unless an alias says so.
+        return self.release_called(issue.milestone) or self._by_alias.get(issue.milestone_id or "")
 
     def takes_data_directly(self, release: ReleaseRow | None) -> bool:
         return release is not None and release.id in self._direct

@@ -1,6 +1,7 @@
 """Queries on projects."""
 
 from collections.abc import Collection
+from typing import Any
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
@@ -16,3 +17,7 @@ def select_projects(keys: Collection[str] | None) -> Select[ProjectRow]:
 
 def get_webhook_secret(session: Session, key: str, tracker: str) -> str | None:
     return (session.scalar(select(ProjectRow.webhook_secrets).where(ProjectRow.key == key)) or {}).get(tracker)
+
+
+def get_counting_rules(session: Session, key: str) -> dict[str, Any]:
+    return session.scalar(select(ProjectRow.counting_rules).where(ProjectRow.key == key)) or {}

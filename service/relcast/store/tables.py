@@ -3,7 +3,18 @@
 from datetime import UTC, datetime
 from typing import Any, ClassVar, Literal
 
-from sqlalchemy import JSON, DateTime, Dialect, ForeignKey, Index, MetaData, Text, TypeDecorator, UniqueConstraint
+from sqlalchemy import (
+    JSON,
+    DateTime,
+    Dialect,
+    ForeignKey,
+    Index,
+    MetaData,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+    false,
+)
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from relcast.schemas.base import Phase, Severity, SoftwareType
@@ -116,6 +127,22 @@ class VersionRow(Base):
     reported_at: Mapped[datetime]
 
 
+class VersionNameRow(Base):
+    """What a tracker calls one of its versions or milestones now, by the id that outlasts a rename."""
+
+    __tablename__ = "version_names"
+
+    project_id: Mapped[int] = _owned_by("projects", primary_key=True)
+    # The `id_prefix`, since each repository numbers its own milestones.
+    feed: Mapped[str] = mapped_column(primary_key=True)
+    key: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    # It had this name then or later, so an older report cannot rename it.
+    named_at: Mapped[datetime]
+    # Each with the moment at which relcast learnt that it was given up, for files that have no ids.
+    former_names: Mapped[dict[str, Any]]
+
+
 class DataRow(Base):
     """Failure data that was given directly, as FailureData's JSON."""
 
@@ -170,6 +197,9 @@ class DefectRow(Base):
     # The row stays, so that a late or repeated report cannot bring the issue back.
     deleted: Mapped[bool]
     sequence: Mapped[int]
+    version_keys: Mapped[dict[str, Any] | None]
+    zone_is_guessed: Mapped[bool] = mapped_column(server_default=false())
+    deleted_at: Mapped[datetime | None]
     counted: Mapped[bool]
     release_id: Mapped[int | None] = mapped_column(ForeignKey("releases.id", ondelete="SET NULL"), index=True)
     phase: Mapped[Phase | None]

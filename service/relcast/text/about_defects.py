@@ -6,6 +6,8 @@ NOT_COUNTED = Wording("Not counted: {message}.")
 DELETED = Reason("deleted", "it was deleted")
 OTHER_TYPE = Reason("not_a_defect_type", "its type is {type}")
 NO_DEFECT_LABEL = Reason("no_defect_label", "it has no defect label")
+MOVED = Reason("moved", "it was moved to another project")
+NON_DEFECT_SEVERITY = Reason("not_a_defect_severity", "its severity is {severity}")
 EXCLUDED_RESOLUTION = Reason("excluded_resolution", "it was resolved as {resolution}")
 EXCLUDED_LABEL = Reason("excluded_label", "it is labelled {label}")
 
@@ -92,6 +94,30 @@ DATES_KEPT_FOR_LATER = Reason(
     "dates_kept_for_later",
     "No release was made for {versions:count version} ({names}). Each gets its dates once you create it, or an import "
     "brings defects for it.",
+)
+NOTHING_PRESUMED = Reason(
+    "nothing_presumed",
+    "No row has an issue type or a bug label, but the project's other issues do, so none was taken for a defect; "
+    "if they are defects, export their types and labels too.",
+)
+DELETIONS_NEED_ALL_ISSUES = Reason(
+    "deletions_need_all_issues",
+    "Nothing was deleted, since the file lacks pages or is limited by release; give complete=true with every issue in "
+    "one file, and no release.",
+)
+DELETIONS_NEED_IDS = Reason(
+    "deletions_need_ids",
+    "Nothing was deleted, since some rows have no creation date or no id of their own; export both for every issue.",
+)
+NEWER_ISSUES_KEPT = Reason(
+    "newer_issues_kept",
+    "The file lacks {issues:count stored issue} that may be newer than it, and those were kept; give exported_at, or "
+    "import a newer export.",
+)
+RENAMED_ONTO_RELEASE = Reason(
+    "renamed_onto_release",
+    "The tracker renamed {old} to {new}, and both are releases with settings or results of their own. The defects are "
+    "now in {new}; delete {old} once you have what you need of it.",
 )
 NOTHING_COUNTS = Reason(
     "no_issue_counts", "No issue counts as a defect; see each one's reason, and the project's counting_rules."

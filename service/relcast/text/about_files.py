@@ -104,6 +104,10 @@ PAGES_MISSING = Reason(
     "pages_missing",
     "The file holds {held:,} of {total:,} issues; download the other pages too, one after another in one file.",
 )
+LATER_PAGES_MISSING = Reason(
+    "later_pages_missing",
+    "The file says that more issues follow its {held:,}; download the other pages too, one after another in one file.",
+)
 VERSIONS_POOLED = Reason(
     "versions_pooled", "The defects of {versions} versions or milestones were counted together; give release for one."
 )

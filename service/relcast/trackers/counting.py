@@ -8,7 +8,8 @@ from relcast.schemas.base import Severity
 from relcast.schemas.reading import CountingRules
 from relcast.text import about_defects
 from relcast.text.folding import fold_to_key
-from relcast.trackers import TRACKERS
+from relcast.trackers import EXPORT_READERS
+from relcast.trackers.issue import MOVED
 
 _USUAL_SEVERITIES: dict[Severity, str] = {
     "catastrophic": "catastrophic blocker showstopper highest immediate fatal p0 s1 sev1 1 1critical",
@@ -23,7 +24,9 @@ _HYPHENATED = re.compile(r"(type|kind|issue|category|\w)[-_ ](.+)", re.IGNORECAS
 _SEVERITY_PREFIXES = ("severity", "sev", "priority", "prio", "p", "s")
 _LAYER_PREFIXES = ("component", "layer", "tier", "area", "module")
 # Types that do not say whether an issue is a defect.
-_NO_TYPE = ("", *(name for tracker in TRACKERS.values() for name in tracker.generic_types))
+_NO_TYPE = ("", *(name for tracker in EXPORT_READERS for name in tracker.generic_types))
+_NON_DEFECT_SEVERITIES = {name for tracker in EXPORT_READERS for name in tracker.non_defect_severities}
+_OTHER_KINDS = {"enhancement", "feature", "featurerequest", "question", "task", "chore", "epic", "story"}
 
 
 class ClassifiedIssue(Protocol):
@@ -73,9 +76,17 @@ class DefectClassifier:
         """Whether it has a type or a defect label."""
         return fold_to_key(issue.type or "") not in _NO_TYPE or self._any_label(issue.labels or (), self._labels)
 
+    def rules_out_presumption(self, issue: ClassifiedIssue) -> bool:
+        """Whether it says its kind, or has a label such as `enhancement`."""
+        return self.says_its_kind(issue) or self._any_label(issue.labels or (), _OTHER_KINDS)
+
     def exclusion(self, issue: ClassifiedIssue) -> str | None:
         """Why it does not count; None if it does."""
+        if issue.resolution == MOVED:
+            return about_defects.MOVED()
         if not self._rules.count_all:
+            if issue.severity and fold_to_key(issue.severity) in _NON_DEFECT_SEVERITIES - self._types:
+                return about_defects.NON_DEFECT_SEVERITY(severity=issue.severity)
             if (kind := fold_to_key(issue.type or "")) not in _NO_TYPE:
                 if kind not in self._types:
                     return about_defects.OTHER_TYPE(type=issue.type)

@@ -11,6 +11,7 @@ from relcast.trackers.interface import (
     VersionRecord,
     get_object,
     get_text,
+    make_key,
     verify_sha256_signature,
 )
 
@@ -62,9 +63,21 @@ class GitHub(Tracker):
         milestone = get_object(record, "milestone")
         return [_read_milestone(milestone)] if milestone.keys() & {"due_on", "dueOn"} else []
 
+    def read_version_keys(self, record: Record) -> dict[str, str]:
+        """By the milestone's number, since the `gh` command gives no id."""
+        milestone = get_object(record, "milestone")
+        if "number" not in milestone:
+            return {}
+        return {make_key("milestone", milestone["number"]): get_text(milestone, "title")}
+
+    def has_next_page(self, document: Record) -> bool | None:
+        """A search that ran out of time says so."""
+        return True if document.get("incomplete_results") is True else None
+
 
 def _read_milestone(milestone: Record) -> VersionRecord:
     """A milestone shipped when it was closed. `gh issue list` gives no state, so its dates can only be plans."""
     state, due = get_text(milestone, "state").casefold(), get_text(milestone, "due_on", "dueOn")
     closed = get_text(milestone, "closed_at", "closedAt") if state == "closed" else ""
-    return VersionRecord(get_text(milestone, "title"), closed or due, state == "closed" if state else None)
+    key = make_key("milestone", milestone.get("number"))
+    return VersionRecord(get_text(milestone, "title"), closed or due, state == "closed" if state else None, key=key)

@@ -16,7 +16,9 @@ from relcast.trackers.interface import (
     compare_secrets,
     get_object,
     get_text,
+    make_key,
 )
+from relcast.trackers.issue import MOVED
 
 _STEPS = {"open": Step.OPENED, "update": Step.EDITED}
 
@@ -45,17 +47,22 @@ class GitLab(Tracker):
         if payload.get("object_kind") not in ("issue", "work_item") or str(issue.get("type")).casefold() == "epic":
             return about_defects.OTHER_EVENT(wanted="events about a project's issues")
         issue["labels"] = payload.get("labels") or issue.get("labels") or []
-        issue["resolution"] = (
-            "duplicate" if issue.get("duplicated_to_id") else "moved" if issue.get("moved_to_id") else ""
-        )
+        # An event about a closed duplicate need not say that it is one.
+        if (resolution := _read_resolution(issue)) or issue.get("state") != "closed":
+            issue["resolution"] = resolution
         action = str(issue.get("action"))
         return IssueEvent(issue, _STEPS.get(action, Step.CLASSIFIED_OR_CLOSED), deleted=action == "delete")
 
     def read_export_record(self, record: Record) -> Record:
         """GitLab's webhooks name a milestone only by its id, so an export must supply the id beside the title."""
-        if isinstance(milestone := record.get("milestone"), dict) and "project_id" in record:
-            return {"milestone_id": milestone.get("id")}
-        return {}
+        if "project_id" not in record:
+            return {}
+        fields: Record = {}
+        if "milestone" in record and not isinstance(record["milestone"], str):
+            fields["milestone_id"] = get_object(record, "milestone").get("id")
+        if (resolution := _read_resolution(record)) or "_links" in record:
+            fields["resolution"] = resolution
+        return fields
 
     def read_listed_version(self, record: Record) -> VersionRecord | None:
         if {"tag_name", "released_at"} <= record.keys():
@@ -69,6 +76,20 @@ class GitLab(Tracker):
         milestone = get_object(record, "milestone")
         return [_read_milestone(milestone)] if "due_date" in milestone else []
 
+    def read_version_keys(self, record: Record) -> dict[str, str]:
+        milestone = get_object(record, "milestone")
+        if "iid" not in record or not milestone:
+            return {}
+        return {make_key("milestone", milestone.get("id")): get_text(milestone, "title")}
+
+
+def _read_resolution(issue: Record) -> str:
+    """A move closes the issue and makes a copy with the same creation date, which is the one to count."""
+    if issue.get("moved_to_id"):
+        return MOVED
+    is_duplicate = issue.get("duplicated_to_id") or get_object(issue, "_links").get("closed_as_duplicate_of")
+    return "duplicate" if is_duplicate else ""
+
 
 def _read_milestone(milestone: Record) -> VersionRecord:
     """GitLab keeps no date of closing. A closed milestone shipped when it was due, or by its last change if earlier."""
@@ -76,4 +97,5 @@ def _read_milestone(milestone: Record) -> VersionRecord:
     if state == "closed" and date:
         date = min(date, get_text(milestone, "updated_at") or date)
     shipped = state == "closed" if state else None
-    return VersionRecord(get_text(milestone, "title"), date, shipped, get_text(milestone, "start_date"))
+    key = make_key("milestone", milestone.get("id"))
+    return VersionRecord(get_text(milestone, "title"), date, shipped, get_text(milestone, "start_date"), key=key)

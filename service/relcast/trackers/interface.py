@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 from relcast.text.messages import Message
 
@@ -51,23 +51,17 @@ class VersionRecord:
     shipped: bool | None
     started: str = ""
     prerelease: bool = False
+    # From `make_key`. Empty where the record has no id.
+    key: str = ""
 
 
-class Tracker(ABC):
-    # As it stands in the webhook's address.
-    name: ClassVar[str]
-    # For the API's specification: the headers that it sends, each with a description.
-    webhook_headers: ClassVar[Mapping[str, str]]
+class ExportReader:
+    """How a tracker's exports and API answers are read. It is all that a tracker without webhooks needs."""
+
     # The issue types, in lower case, that it gives to issues of no particular type.
     generic_types: ClassVar[tuple[str, ...]] = ()
-
-    @abstractmethod
-    def verify_delivery(self, secret: str, headers: Headers, body: bytes) -> bool:
-        """Tell whether a webhook's delivery comes from someone who knows the secret."""
-
-    @abstractmethod
-    def read_event(self, payload: Record, headers: Headers) -> IssueEvent | Message:
-        """Find the issue in a webhook's payload, or give the reason why the event is of no interest."""
+    # The severities, in lower case, by which it marks an issue as no defect.
+    non_defect_severities: ClassVar[tuple[str, ...]] = ()
 
     def read_export_record(self, record: Record) -> Record:
         """Give the fields to add to one record of a JSON export. A record of another tracker gets none."""
@@ -84,6 +78,35 @@ class Tracker(ABC):
     def unwrap_version_page(self, document: Record) -> list[Record]:
         """Give the entries on a page of versions, where the tracker wraps them otherwise than issues."""
         return []
+
+    def read_version_keys(self, record: Record) -> dict[str, str]:
+        """Give the name of each version or milestone of one issue, by its key from `make_key`."""
+        return {}
+
+    def has_next_page(self, document: Record) -> bool | None:
+        """Tell whether more issues follow this page of a search. None where it has no such mark of this tracker's."""
+        return None
+
+
+class Tracker(ExportReader, ABC):
+    # As it stands in the webhook's address.
+    name: ClassVar[str]
+    # For the API's specification: the headers that it sends, each with a description.
+    webhook_headers: ClassVar[Mapping[str, str]]
+
+    @abstractmethod
+    def verify_delivery(self, secret: str, headers: Headers, body: bytes) -> bool:
+        """Tell whether a webhook's delivery comes from someone who knows the secret."""
+
+    @abstractmethod
+    def read_event(self, payload: Record, headers: Headers) -> IssueEvent | Message:
+        """Find the issue in a webhook's payload, or give the reason why the event is of no interest."""
+
+
+def make_key(kind: Literal["version", "milestone"], tracker_id: object) -> str:
+    """Give what identifies a version or milestone through its renames, or nothing if it has no usable id."""
+    text = str(tracker_id)
+    return f"{kind}:{text}" if text.isdecimal() and len(text) <= 20 else ""
 
 
 def get_text(record: Record, *names: str) -> str:

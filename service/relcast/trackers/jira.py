@@ -11,6 +11,7 @@ from relcast.trackers.interface import (
     VersionRecord,
     get_object,
     get_text,
+    make_key,
     verify_sha256_signature,
 )
 
@@ -36,23 +37,35 @@ class Jira(Tracker):
         return _read_version(record) if is_version else None
 
     def read_issue_versions(self, record: Record) -> list[VersionRecord]:
-        fields = get_object(record, "fields") or record
-        lists = [found for name in ("versions", "fixVersions") if isinstance(found := fields.get(name), list)]
-        return [
-            _read_version(version)
-            for versions in lists
-            for version in versions
-            if isinstance(version, dict) and ("released" in version or "releaseDate" in version)
-        ]
+        return [_read_version(each) for each in _list_versions(record) if "released" in each or "releaseDate" in each]
+
+    def read_version_keys(self, record: Record) -> dict[str, str]:
+        return {make_key("version", each.get("id")): get_text(each, "name") for each in _list_versions(record)}
+
+    def has_next_page(self, document: Record) -> bool | None:
+        """Jira Cloud gives no total."""
+        if isinstance(is_last := document.get("isLast"), bool):
+            return not is_last
+        return bool(document.get("nextPageToken")) if isinstance(document.get("issues"), list) else None
 
     def unwrap_version_page(self, document: Record) -> list[Record]:
         values = document.get("values")
         return values if isinstance(values, list) and "startAt" in document else []
 
 
+def _list_versions(issue: Record) -> list[Record]:
+    fields = get_object(issue, "fields") or issue
+    lists = [found for name in ("versions", "fixVersions") if isinstance(found := fields.get(name), list)]
+    return [version for versions in lists for version in versions if isinstance(version, dict)]
+
+
 def _read_version(version: Record) -> VersionRecord:
     """`releaseDate` is only a plan until `released` is set."""
     shipped = released if isinstance(released := version.get("released"), bool) else None
     return VersionRecord(
-        get_text(version, "name"), get_text(version, "releaseDate"), shipped, get_text(version, "startDate")
+        get_text(version, "name"),
+        get_text(version, "releaseDate"),
+        shipped,
+        get_text(version, "startDate"),
+        key=make_key("version", version.get("id")),
     )

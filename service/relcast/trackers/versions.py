@@ -29,6 +29,8 @@ class Version:
     shipped: bool | None
     started_at: datetime | None = None
     prerelease: bool = False
+    # What identifies it in its tracker. Empty where the file gives no id.
+    key: str = ""
 
 
 class VersionName(NamedTuple):

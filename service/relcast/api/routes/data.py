@@ -92,7 +92,8 @@ async def import_file(key: Key, context: Creator, dry_run: bool = False) -> Resp
 def _import(context: Context, key: str, content: bytes, request: ImportRequest) -> Response:
     with context.reading() as session:
         project = projects.find(session, key)
-        options = ReadOptions.of(request, project.time_zone, projects.get_rules(project))
+        options = ReadOptions.of(request, request.time_zone or project.time_zone, projects.get_rules(project))
+        options.is_zone_stated = request.time_zone is not None
     contents = context.service.pool.run_on_file(read_file, content, options)
 
     def store(session: Session) -> Reply:

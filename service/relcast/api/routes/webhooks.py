@@ -17,9 +17,9 @@ from relcast.errors import UnidentifiedError
 from relcast.ingest.webhooks import is_genuine, read_delivery
 from relcast.schemas import defects as schemas
 from relcast.schemas.defects import Delivery, SecretRequest
-from relcast.schemas.reading import IdPrefix
+from relcast.schemas.reading import CountingRules, IdPrefix
 from relcast.services import completeness, defects, projects
-from relcast.store.projects import get_webhook_secret
+from relcast.store.projects import get_counting_rules, get_webhook_secret
 from relcast.trackers import TRACKERS
 
 routes = router("Webhooks")
@@ -101,13 +101,14 @@ def _receive(
 ) -> Delivery:
     with service.database.reading() as session:
         secret = get_webhook_secret(session, key, tracker)
+        rules = get_counting_rules(session, key)
     # The same answer whatever is missing, so that it does not tell a stranger which projects exist.
     if secret is None or not is_genuine(tracker, secret, headers, content):
         raise UnidentifiedError(
             "The delivery is not signed with this project's secret; set one with PUT on this address, and "
             "give the tracker the same."
         )
-    issue = read_delivery(tracker, headers, content)
+    issue = read_delivery(tracker, headers, content, CountingRules.model_validate(rules))
     # A ping or another kind of event does not show that issues are being sent, so it leaves `complete_until` alone.
     if isinstance(issue, str):
         return Delivery(outcome="ignored", reason=issue)
@@ -115,7 +116,7 @@ def _receive(
     with service.database.writing() as session:
         project = projects.find(session, key, lock=True)
         completeness.note_feed(project, prefix)
-        return defects.deliver(session, project, issue)
+        return defects.deliver(session, project, issue, prefix)
 
 
 routes.include_router(_deliveries)

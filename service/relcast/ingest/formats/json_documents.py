@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from relcast.errors import InputError
-from relcast.ingest.grid import Cell, Grid, Row, cell_to_text, check_size
+from relcast.ingest.formats.json_pages import find_missing_pages
+from relcast.ingest.grid import Cell, Grid, Row, cell_to_name, cell_to_text, check_size
 from relcast.limits import limits
-from relcast.text import about_files
-from relcast.trackers import TRACKERS
+from relcast.trackers import EXPORT_READERS
 
 # Where trackers put their list of issues, most specific first.
 _WRAPPERS = (
@@ -23,6 +23,7 @@ _WRAPPERS = (
     "nodes",
     "edges",
     "value",
+    "values",
     "results",
     "records",
     "rows",
@@ -30,6 +31,8 @@ _WRAPPERS = (
 )
 # A tracker's export has many fields that a request has not.
 FILE_ALLOWANCE = 2
+# Jira nests four levels for each level of a list in a description.
+DEPTH_ALLOWANCE = 4
 _NAMING_KEYS = ("name", "title", "value")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},:'))
 _MARKS_AT_ONCE = 1 << 20
@@ -38,9 +41,9 @@ _DEPTH_STEP = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)
 _COST = np.array([(byte == ord(",")) + 3 * (byte in b"[{") for byte in range(256)], dtype=np.int8)
 
 
-def check_shape(content: bytes, most_values: int, field_cost: int = 0) -> None:
+def check_shape(content: bytes, most_values: int, field_cost: int = 0, depth_allowance: int = 1) -> None:
     """Refuses deep nesting, or more values than could be of use, before a parser spends stack or memory on them."""
-    most_depth = limits().max_json_depth
+    most_depth = depth_allowance * limits().max_json_depth
     if (
         content.count(b"[") + content.count(b"{") <= most_depth
         and content.count(b",") * (1 + field_cost) <= most_values
@@ -76,7 +79,9 @@ def unwrap_json(text: str) -> str | None:
 
 def parse_documents(text: str) -> list[Any]:
     """One or several in a row, as JSON Lines and paginated downloads have them."""
-    check_shape(text.encode(errors="replace"), FILE_ALLOWANCE * limits().max_json_values)
+    check_shape(
+        text.encode(errors="replace"), FILE_ALLOWANCE * limits().max_json_values, depth_allowance=DEPTH_ALLOWANCE
+    )
     decoder, found, position = json.JSONDecoder(strict=False), [], 0
     while start := re.compile(r"[^\s,\x1e\ufeff]").search(text, position):
         try:
@@ -96,8 +101,9 @@ def documents_to_grid(found: Sequence[Any]) -> Grid:
     kind = "json_lines" if len(found) > 1 else "json"
     if any(isinstance(item, dict) for item in items):
         grid = records_to_grid(items, kind)
-        if (total := max(map(_stated_total, found))) > len(items):
-            grid.warn(about_files.PAGES_MISSING(held=len(items), total=total))
+        pages = [page for document in found for page in _list_pages(document)]
+        if warning := find_missing_pages(pages, items):
+            grid.warn(warning)
         return grid
     check_size(len(items), 0)
     rows = (item if isinstance(item, list) else [item] for item in items)
@@ -117,17 +123,33 @@ def records_to_grid(records: Sequence[Any], kind: str = "json") -> Grid:
     names = list(dict.fromkeys(name for record in flat for name in record))
     check_size(len(flat), len(flat) * len(names))
     rows = [Row(number, [record.get(name) for name in names]) for number, record in enumerate(flat, 1)]
-    return Grid(kind, rows, header=list(map(cell_to_text, names)))
+    return Grid(kind, rows, header=list(map(cell_to_text, names)), version_keys=_read_version_keys(records))
 
 
-def _stated_total(document: Any) -> int:
-    """How many results a tracker says that its search had, of which a page holds only some."""
-    totals = (
-        [document.get(name) for name in ("total", "total_count", "totalCount")]
-        if _find_wrapped_list(document) is not None
-        else []
-    )
-    return max((total for total in totals if isinstance(total, int)), default=0)
+def _read_version_keys(records: Sequence[Any]) -> dict[int, dict[str, str]]:
+    """Issues with the same versions share one dictionary, which keeps a large export small."""
+    shared: dict[tuple[tuple[str, str], ...], dict[str, str]] = {}
+    found = {}
+    for number, record in enumerate(records, 1):
+        if isinstance(record, dict):
+            pairs = tuple(pair for tracker in EXPORT_READERS for pair in tracker.read_version_keys(record).items())
+            if pairs not in shared:
+                shared[pairs] = {key: name for key, text in pairs[:200] if key and (name := cell_to_name(text.strip()))}
+            if shared[pairs]:
+                found[number] = shared[pairs]
+    return found
+
+
+def _list_pages(document: Any) -> Iterator[dict[str, Any]]:
+    """Give each object around a list of issues, which is where trackers say how much of a search it holds."""
+    if isinstance(document, list):
+        for item in document:
+            yield from _list_pages(item)
+    elif (issues := _find_wrapped_list(document)) is not None:
+        yield document
+        for inner in document.values():
+            if isinstance(inner, dict) and _find_wrapped_list(inner) is issues:
+                yield from _list_pages(inner)
 
 
 def _items(document: Any) -> Iterator[Any]:
@@ -167,7 +189,7 @@ def _flatten_record(record: dict[str, Any]) -> dict[str, Cell]:
     fields = record.get("fields")
     record = {**record, **fields} if isinstance(fields, dict) else record
     # A file does not say which tracker made it, so each looks for its own marks.
-    for tracker in TRACKERS.values():
+    for tracker in EXPORT_READERS:
         if derived := tracker.read_export_record(record):
             record = record | derived
     return {name: _to_cell(value) for name, value in record.items() if name != "fields"}

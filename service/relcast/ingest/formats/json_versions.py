@@ -9,7 +9,7 @@ from relcast.ingest.formats.json_documents import list_records
 from relcast.ingest.grid import Grid, cell_to_name
 from relcast.ingest.values import dates
 from relcast.text import about_files
-from relcast.trackers import TRACKERS
+from relcast.trackers import EXPORT_READERS
 from relcast.trackers.interface import Record, VersionRecord
 from relcast.trackers.versions import Version
 
@@ -18,7 +18,7 @@ def find_listed_versions(documents: Sequence[Any]) -> list[VersionRecord]:
     """Empty unless every record is a tracker's version, milestone or release."""
     found = []
     for record in list_records([_unwrap_page(document) for document in documents]):
-        entries = (tracker.read_listed_version(record) for tracker in TRACKERS.values())
+        entries = (tracker.read_listed_version(record) for tracker in EXPORT_READERS)
         if (entry := next(filter(None, entries), None)) is None:
             return []
         found.append(entry)
@@ -29,13 +29,13 @@ def find_issue_versions(documents: Sequence[Any]) -> list[VersionRecord]:
     return [
         entry
         for record in list_records(documents)
-        for tracker in TRACKERS.values()
+        for tracker in EXPORT_READERS
         for entry in tracker.read_issue_versions(record)
     ]
 
 
 def _unwrap_page(document: Any) -> Any:
-    pages = (tracker.unwrap_version_page(document) for tracker in TRACKERS.values() if isinstance(document, dict))
+    pages = (tracker.unwrap_version_page(document) for tracker in EXPORT_READERS if isinstance(document, dict))
     page: list[Record] | None = next(filter(None, pages), None)
     return page or document
 
@@ -53,7 +53,9 @@ def read_versions(entries: Iterable[VersionRecord], zone: tzinfo, grid: Grid, *,
             grid.warn(warning)
         # Pages are fetched one after another, so a version may ship between two of them.
         elif name.strip(".") and not (name in versions and versions[name].shipped):
-            versions[name] = Version(name, released, entry.shipped, _keep_earlier(started, released), entry.prerelease)
+            versions[name] = Version(
+                name, released, entry.shipped, _keep_earlier(started, released), entry.prerelease, entry.key
+            )
     return list(versions.values())
 
 

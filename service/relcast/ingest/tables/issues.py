@@ -5,8 +5,9 @@ import json
 import re
 from collections import defaultdict
 from datetime import UTC, datetime
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from relcast.errors import InputError
 from relcast.ingest.grid import Cell, Row, cell_to_name, cell_to_text
@@ -15,7 +16,7 @@ from relcast.ingest.values import dates
 from relcast.ingest.values.column_names import find_issue_role
 from relcast.schemas.defects import get_latest_believable
 from relcast.text import about_files
-from relcast.text.folding import fold_to_words
+from relcast.text.folding import fold_to_key, fold_to_words
 from relcast.trackers.counting import DefectClassifier
 from relcast.trackers.issue import Issue
 
@@ -34,6 +35,7 @@ _TEXTS = (
 _TRUE = ("true", "1", "yes")
 _OTHER_DATES = ("resolved", "closed", "closed at", "closed on", "closed date", "due date", "last viewed")
 MOST_NAMES = 100
+_TIME_OF_DAY = re.compile(r"\d:\d\d(:\d\d)?")
 
 
 def find_issue_columns(table: Table) -> dict[str, list[int]]:
@@ -42,6 +44,8 @@ def find_issue_columns(table: Table) -> dict[str, list[int]]:
     for role, ranked in table.candidates(find_issue_role).items():
         filled = [(rank, column) for rank, column in ranked if any(row.at(column) for row in table.rows)] or ranked
         columns[role] = [column for rank, column in filled if rank == filled[0][0]]
+    if own := _find_severity_fields(table):
+        columns["severity"] = own
     for role, column in table.mapped().items():
         columns[role] = [
             at for at, name in enumerate(table.names) if at == column or (name and name == table.names[column])
@@ -51,6 +55,14 @@ def find_issue_columns(table: Table) -> dict[str, list[int]]:
             at for at, name in enumerate(table.names) if fold_to_words(name) in ("issue id", "id")
         ][:1]
     return {role: found for role, found in columns.items() if found}
+
+
+def _find_severity_fields(table: Table) -> list[int]:
+    """Jira's CSV writes a custom field's name as `Custom field (Impact)`."""
+    wanted = {
+        fold_to_key(form) for name in table.options.rules.severity_fields for form in (name, f"Custom field ({name})")
+    }
+    return [at for at, name in enumerate(table.names) if fold_to_key(name) in wanted] if wanted else []
 
 
 def read_issues(table: Table, columns: dict[str, list[int]]) -> list[tuple[int, Issue]]:
@@ -90,6 +102,8 @@ def read_issues(table: Table, columns: dict[str, list[int]]) -> list[tuple[int, 
         raise InputError(
             f"No row has a date under {table.label(columns['created'][0])}; export the creation dates too.", "file"
         )
+    if "updated" in columns:
+        _note_precision(table, columns["updated"][0], [issue for _, issue in found])
     return _drop_repeats(table, found)
 
 
@@ -118,8 +132,23 @@ def _is_pull_request(row: Row, columns: dict[str, list[int]]) -> bool:
 
 def _read_date(table: Table, row: Row, column: int) -> datetime | None:
     zone = UTC if "utc" in fold_to_words(table.names[column]).split() else table.options.zone
-    moment = dates.parse(row.at(column), table.grid.date_order, zone)
-    return moment.astimezone(UTC) if moment else None
+    return dates.parse(row.at(column), table.grid.date_order, zone)
+
+
+def _note_precision(table: Table, column: int, issues: list[Issue]) -> None:
+    """A file writes all its times alike, so the finest of the first few tells for all."""
+    cells = (cell for row in table.rows if (cell := row.at(column)))
+    precision = min((_measure_precision(cell, table.grid.date_order) for cell in islice(cells, 50)), default=1)
+    for issue in issues:
+        issue.time_precision = precision
+
+
+def _measure_precision(cell: Cell, order: str | None) -> int:
+    if isinstance(cell, str) and (written := _TIME_OF_DAY.search(cell)):
+        return 1 if written[1] else 60
+    # A workbook's cell does not show how it was written, so its value must tell.
+    moment = dates.parse(cell, order, UTC)
+    return 1 if moment and moment.second else 60 if moment and (moment.hour or moment.minute) else 86_400
 
 
 def _read_issue(table: Table, row: Row, columns: dict[str, list[int]], created: datetime) -> Issue:
@@ -132,7 +161,16 @@ def _read_issue(table: Table, row: Row, columns: dict[str, list[int]], created: 
             fields[role] = next(filter(None, map(cell_to_name, cells)), "")
     presumed = fields.pop("presumed_defect", "").casefold() in _TRUE
     updated = _read_date(table, row, columns["updated"][0]) if "updated" in columns else None
-    return Issue(fields.pop("id", "").removeprefix("#"), created, updated, presumed_defect=presumed, **fields)
+    return Issue(
+        fields.pop("id", "").removeprefix("#"),
+        created.astimezone(UTC),
+        updated.astimezone(UTC) if updated else None,
+        presumed_defect=presumed,
+        version_keys=table.grid.version_keys.get(row.number),
+        # A date that names its own zone has a fixed offset instead.
+        zone_is_guessed=isinstance((updated or created).tzinfo, ZoneInfo) and not table.options.is_zone_stated,
+        **fields,
+    )
 
 
 def _split_names(cell: Cell) -> list[str]:

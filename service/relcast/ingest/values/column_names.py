@@ -24,7 +24,7 @@ _ISSUE_NAMES = _rank_names(
     "cree, creation, creado, creada, date, timestamp, datetime, failure date, datum, fecha"
     ", opendate, detected on date, time",
     updated="updated, updated at, updated on, updated date, last change time, changed date, changed, last updated, "
-    "modified, last modified, aktualisiert",
+    "modified, last modified, aktualisiert, changeddate, delta ts, last changed",
     type="issue type, issuetype, work item type, work type, tracker, type, kind, vorgangstyp"
     ", type de ticket, tipo de incidencia",
     labels="labels, label, label names, tags, keywords",
