@@ -115,6 +115,7 @@ def test_a_weekend_is_no_gap(store, state, deliver):
 
 
 def test_old_defects_written_by_a_program_leave_a_gap_until_the_rest_arrive(client, project, state):
+    ok(client.patch(project, json={"complete_until": ago(70)}))
     for days, gap in ((range(70, 150), (70, 0)), (range(30, 70), (30, 0)), (range(30), None)):
         defects = [{"external_id": str(day), "created_at": ago(day)} for day in days]
         ok(client.post(f"{project}/defects", json={"defects": defects}))
