@@ -61,8 +61,14 @@ def test_a_released_format_opens_whole_and_goes_on_working(path, database, start
     load(database, path.stem, record["tables"])
     client = start(database).client
     client.headers["Authorization"] = f"Bearer {record['key']}"
+    # Format 0001 counted time that nobody watched as quiet. That time comes back once the project vouches for it.
+    counted = "/v1/projects/old/releases/1.9/data"
     for address, answer in record["answers"].items():
-        assert_holds(ok(client.get(address)), answer, address)
+        if address != counted:
+            assert_holds(ok(client.get(address)), answer, address)
+    assert sum(ok(client.get(counted))["counts"]) == sum(record["answers"][counted]["counts"])
+    ok(client.patch("/v1/projects/old", json={"complete_until": "2025-06-01T00:00:00Z"}))
+    assert_holds(ok(client.get(counted)), record["answers"][counted], counted)
     assert ended(client, {"id": record["queued"]})["status"] == "succeeded"
     outcomes = [
         ok(deliver_github(client, "/v1/projects/old", record["secret"], github_event(number)))["outcome"]

@@ -71,10 +71,10 @@ def describe_faults_left(left: FaultsLeft, forecaster: Forecaster) -> list[str]:
     """Where the data sets no upper limit, add the failures over the support life."""
     if left.estimate is None:
         sentences = [left.reason or ""]
+    elif left.upper is None and not left.estimate:
+        sentences = [about_forecasts.PROBABLY_NONE_LEFT_UNBOUNDED()]
     elif left.upper is None:
-        wording = (
-            about_forecasts.FAULTS_LEFT_AT_LEAST if left.estimate else about_forecasts.PROBABLY_NONE_LEFT_UNBOUNDED
-        )
+        wording = about_forecasts.FAULTS_LEFT_AT_LEAST if left.lower else about_forecasts.FAULTS_LEFT_PERHAPS_NONE
         sentences = [wording(**dict(left))]
     else:
         sentences = [

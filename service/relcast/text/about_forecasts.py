@@ -28,6 +28,9 @@ FAULTS_LEFT = Wording("The faults left number about {estimate:,.0f} ({lower:,.0f
 FAULTS_LEFT_AT_LEAST = Wording(
     "The faults left number about {estimate:,.0f} (at least {lower:,.0f}; the data sets no upper limit)."
 )
+FAULTS_LEFT_PERHAPS_NONE = Wording(
+    "The faults left number about {estimate:,.0f} (there may be none, and the data sets no upper limit)."
+)
 PROBABLY_NONE_LEFT = Wording("Probably no fault is left ({lower:,.0f} to {upper:,.0f}).")
 PROBABLY_NONE_LEFT_UNBOUNDED = Wording("Probably no fault is left, but the data sets no upper limit.")
 ONLY_ITS_OWN_REPORTS = Wording("That counts those that will be reported against this release, not its successors.")
