@@ -14,6 +14,7 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="RELCAST_", frozen=True)
 
     database_url: str = Field("sqlite:///relcast.db", repr=False)
+    database_timeout_seconds: float = Field(30, gt=0, le=86_400)
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
     allow_open: bool = False

@@ -27,7 +27,7 @@ from tests.support.calls import (
     result,
     upload,
 )
-from tests.support.servers import eventually, sql
+from tests.support.servers import are_gone, eventually, sql
 
 # Long enough to be caught running, and short enough to wait for.
 SLOW_PLAN = long_plan(generations=400, population=100)
@@ -43,10 +43,6 @@ def assert_each_has_one_result(client, url, jobs):
     assert [ended(client, job)["status"] for job in jobs] == ["succeeded"] * len(jobs)
     stored = [row[0] for row in sql(url, "SELECT id FROM results")]
     assert [stored.count(job["id"]) for job in jobs] == [1] * len(jobs)
-
-
-def are_gone(processes):
-    return all(not each.is_running() or each.status() == psutil.STATUS_ZOMBIE for each in processes)
 
 
 @contextlib.contextmanager

@@ -40,6 +40,16 @@ def eventually(check, seconds=60):
     return result
 
 
+def are_gone(processes):
+    def is_gone(process):
+        try:
+            return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return all(map(is_gone, processes))
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
@@ -96,7 +106,7 @@ class Process:
         self._log = tempfile.TemporaryFile("a+")  # noqa: SIM115
         variables = environment(url, **QUICK | settings) | (variables or {})
         self.process = subprocess.Popen(
-            [*program, *arguments], env=variables, stdout=self._log, stderr=self._log, cwd=folder
+            [*program, *arguments], env=variables, stdout=self._log, stderr=self._log, cwd=folder, process_group=0
         )
         self.address = self.client = None
 
@@ -117,6 +127,10 @@ class Process:
     def family(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 
+    def pool_processes(self):
+        """They are the fork server's children."""
+        return [each for child in psutil.Process(self.process.pid).children() for each in child.children()]
+
     def kill(self):
         self.process.kill()
         self.process.wait()
@@ -127,6 +141,12 @@ class Process:
             return self.process.wait(60)
         finally:
             self.kill()
+
+
+def _signal_all(processes, number):
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.send_signal(number)
 
 
 class OwnPostgres:
@@ -143,6 +163,7 @@ class OwnPostgres:
             shutil.chown(self.folder, self._user)
         self._run(
             "initdb",
+            "--no-sync",
             "--auth",
             "scram-sha-256" if password else "trust",
             "-U",
@@ -171,6 +192,18 @@ class OwnPostgres:
 
     def crash(self):
         self._run("pg_ctl", "stop", "-w", "-m", "immediate")
+
+    @contextlib.contextmanager
+    def frozen(self):
+        """As when its machine is paused: connections stay open, and nothing answers."""
+        first = psutil.Process(int((self.folder / "data/postmaster.pid").read_text().split()[0]))
+        first.suspend()
+        family = [first, *first.children()]
+        try:
+            _signal_all(family, signal.SIGSTOP)
+            yield
+        finally:
+            _signal_all(family, signal.SIGCONT)
 
     def remove(self):
         with contextlib.suppress(subprocess.CalledProcessError):

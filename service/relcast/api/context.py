@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from sqlalchemy import Select
 from sqlalchemy.orm import Session
 
+from relcast.api.bodies import ReadRequest
 from relcast.api.responses import json_text
 from relcast.api.service import Service
 from relcast.errors import InputError
@@ -45,7 +46,7 @@ class Reply(NamedTuple):
 class Context:
     service: Service
     caller: Caller
-    request: Request
+    request: ReadRequest
     idempotency_key: str | None = None
 
     def reading(self) -> Session:
@@ -61,7 +62,7 @@ class Context:
         `content` stands for the request where its bytes differ between sendings, as a form's do.
         """
         with self.writing() as session:
-            record, is_new = self._record(session, content or [self.request._body])
+            record, is_new = self._record(session, content or [self.request.content])
             if is_new:
                 record.status, body, record.location = action(session)
                 record.body = body.model_dump_json()
@@ -95,6 +96,7 @@ def result_page(session: Session, query: Select[ResultRow], paging: Paging) -> P
 
 def _with_role(role: Role) -> Callable[..., Awaitable[Context]]:
     async def context(request: Request, _: Annotated[object, Depends(_BEARER)]) -> Context:
+        assert isinstance(request, ReadRequest)
         request.state.caller.require(role)
         return Context(request.app.state.service, request.state.caller, request)
 

@@ -2,10 +2,10 @@
 
 from typing import Any, TypeVar
 
-from fastapi import Request
 from pydantic import BaseModel
 from starlette.datastructures import UploadFile
 
+from relcast.api.bodies import ReadRequest
 from relcast.errors import InputError
 from relcast.limits import limits
 from relcast.schemas.upload import parse_form
@@ -15,7 +15,7 @@ Options = TypeVar("Options", bound=BaseModel)
 MOST_FIELDS = 50
 
 
-async def read_form(request: Request, schema: type[Options]) -> tuple[bytes, Options]:
+async def read_form(request: ReadRequest, schema: type[Options]) -> tuple[bytes, Options]:
     async with request.form(
         max_files=1, max_fields=MOST_FIELDS, max_part_size=limits().max_request_bytes // 25
     ) as form:
@@ -25,7 +25,7 @@ async def read_form(request: Request, schema: type[Options]) -> tuple[bytes, Opt
                 "file is missing; send a multipart form with the file in it, as in curl -F file=@export.csv.", "file"
             )
         # The form holds it all now, and a file may be large.
-        request._body = b""
+        request.content = b""
         fields = {name: ",".join(map(str, form.getlist(name))) for name in form if name != "file"}
         return await file.read(), parse_form(schema, fields)
 

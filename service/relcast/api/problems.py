@@ -1,5 +1,6 @@
 """Every error as a problem document, or as a page where a person is browsing."""
 
+import errno
 import logging
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
@@ -7,14 +8,16 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from sqlalchemy.exc import OperationalError
+from sqlalchemy.exc import OperationalError, SQLAlchemyError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 from starlette.routing import compile_path
 
 from relcast import errors, logs
 from relcast.api.responses import html
+from relcast.jobs.pool import PoolUnavailableError
 from relcast.schemas.problems import FieldError, Problem, explain_errors
+from relcast.store.faults import explain_fault
 from relcast.web import pages
 
 MEDIA_TYPE = "application/problem+json"
@@ -27,6 +30,7 @@ STATUS_OF = {
     errors.InputError: 422,
     errors.BusyError: 429,
 }
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "5"}, 503: {"Retry-After": "5"}}
 # For the specification: a router's `responses`.
 DOCUMENTED: dict[int | str, dict[str, Any]] = {
@@ -104,10 +108,25 @@ async def _unrouted(request: Request, error: Exception) -> Response:
     return problem(request, 422, f"The body cannot be read ({error.detail}); send UTF-8 JSON, or a well-formed form.")
 
 
-async def _database_away(request: Request, error: Exception) -> Response:
-    logs.event("the database is not answering", logging.WARNING, cause=type(getattr(error, "orig", error)).__name__)
+async def _database_failed(request: Request, error: Exception) -> Response:
+    assert isinstance(error, SQLAlchemyError)
+    cause = explain_fault(error)
+    logs.event("the database failed", logging.WARNING, cause=cause, kind=type(getattr(error, "orig", error)).__name__)
+    return problem(request, 503, cause)
+
+
+async def _no_process(request: Request, error: Exception) -> Response:
+    return problem(request, 503, str(error))
+
+
+async def _no_room(request: Request, error: Exception) -> Response:
+    """A large upload passes through temporary files."""
+    assert isinstance(error, OSError)
+    if error.errno not in _NO_ROOM:
+        raise error
+    logs.event("the temporary folder is full", logging.WARNING, cause=error.strerror)
     return problem(
-        request, 503, "The database is not answering; try again shortly, with an Idempotency-Key for a POST."
+        request, 503, "The disk of the service's temporary folder is full; free some space there, and try again."
     )
 
 
@@ -115,5 +134,7 @@ def install(app: FastAPI) -> None:
     app.add_exception_handler(errors.RelcastError, _refusal)
     app.add_exception_handler(RequestValidationError, _invalid)
     app.add_exception_handler(HTTPException, _unrouted)
-    app.add_exception_handler(OperationalError, _database_away)
-    app.add_exception_handler(PoolTimeoutError, _database_away)
+    app.add_exception_handler(OperationalError, _database_failed)
+    app.add_exception_handler(PoolTimeoutError, _database_failed)
+    app.add_exception_handler(PoolUnavailableError, _no_process)
+    app.add_exception_handler(OSError, _no_room)

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import io
 import re
 from collections.abc import Awaitable, Callable, Iterator
 from functools import cached_property, partial
@@ -12,13 +11,15 @@ from fastapi import APIRouter, Request, Response
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
+from sqlalchemy.exc import SQLAlchemyError
 from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 
 from relcast.api import access
+from relcast.api.bodies import read_within_limit
 from relcast.api.problems import DOCUMENTED
 from relcast.api.service import Service
-from relcast.errors import InputError, NotFoundError, RelcastError, TooLargeError
+from relcast.errors import InputError, NotFoundError, RelcastError
 from relcast.ingest.formats.json_documents import check_shape
 from relcast.jobs.pool import give_memory_back
 from relcast.limits import MEGABYTE, limits
@@ -44,8 +45,8 @@ class OpenRoute(APIRoute):
             try:
                 await self.admit(request)
                 self._check_address(request)
-                await _read_within_limit(request)
-            except RelcastError:
+                request = await read_within_limit(request)
+            except (RelcastError, SQLAlchemyError):
                 await _discard_body(request)
                 raise
             size = len(await request.body())
@@ -100,21 +101,6 @@ def _query_names(dependant: Dependant) -> Iterator[str]:
         yield from kind.model_fields if isinstance(kind, type) and issubclass(kind, BaseModel) else [parameter.alias]
     for inner in dependant.dependencies:
         yield from _query_names(inner)
-
-
-async def _read_within_limit(request: Request) -> None:
-    most = limits().max_request_bytes
-    refusal = TooLargeError(
-        f"The request is larger than the limit of {most / MEGABYTE:g} MB; split it, or leave out unneeded columns."
-    )
-    if int(request.headers.get("content-length") or 0) > most:
-        raise refusal
-    body = io.BytesIO()
-    async for chunk in request.stream():
-        if body.write(chunk) and body.tell() > most:
-            raise refusal
-    # Where Starlette keeps a body that has been read, for the parsers that come after.
-    request._body = body.getvalue()
 
 
 async def _discard_body(request: Request) -> None:

@@ -1,5 +1,6 @@
 """Running the API, from the first migration to the last drained job."""
 
+import asyncio
 import gc
 import signal
 import socket
@@ -28,7 +29,7 @@ def serve(settings: Settings, database: Database, *, demo: bool) -> None:
         log_config=None,
         access_log=False,
         ws="none",
-        timeout_graceful_shutdown=round(settings.drain_seconds) + 1,
+        timeout_graceful_shutdown=round(settings.drain_seconds) + 2,
     )
     server = _Server(config, service)
     # uvicorn puts these back when it has stopped, and raises the signal again; the jobs have yet to drain then.
@@ -57,6 +58,11 @@ class _Server(uvicorn.Server):
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         self._service.draining = True
         super().handle_exit(sig, frame)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        # A call that outlasts the drain then gets a 503. Left to uvicorn's own limit, it would get a bare 500.
+        asyncio.get_running_loop().call_later(self._service.settings.drain_seconds, self._service.pool.close)
+        await super().shutdown(sockets)
 
 
 def _check_exposure(settings: Settings, database: Database) -> None:

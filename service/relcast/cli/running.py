@@ -24,7 +24,7 @@ def load_settings(**given: Any) -> Settings:
 def open_migrated(settings: Settings) -> "Database":
     from relcast.store.migration import open_database
 
-    return open_database(settings.database_url)
+    return open_database(settings.database_url, settings.database_timeout_seconds)
 
 
 def serve(
@@ -40,7 +40,7 @@ def serve(
 ) -> None:
     """Migrate the database and run the API, with a worker."""
     settings = load_settings(host=host, port=port, embedded_worker=worker, allow_open=allow_open or None)
-    from relcast.jobs.pool import warm_up
+    from relcast.jobs.processes import warm_up
 
     warm_up()
     from relcast.api import server
@@ -51,7 +51,7 @@ def serve(
 def worker() -> None:
     """Run jobs, and no API. Start as many as you like on one database."""
     settings = load_settings()
-    from relcast.jobs.pool import warm_up
+    from relcast.jobs.processes import warm_up
 
     warm_up()
     from relcast.jobs.worker import Worker

@@ -1,14 +1,13 @@
 """Running one job: claim it, compute in the pool while watching for a cancel, and store how it ended."""
 
+import contextlib
 import logging
 import queue
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from pebble import ProcessExpired
 from sqlalchemy import select
 from sqlalchemy.exc import OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
@@ -17,16 +16,17 @@ from sqlalchemy.orm import Session
 from relcast import logs
 from relcast.errors import RelcastError
 from relcast.jobs import tasks
-from relcast.jobs.pool import Pool
+from relcast.jobs.pool import REPAIR_SECONDS, Pool, PoolUnavailableError
+from relcast.jobs.processes import ProcessDiedError, TimeLimitError, UnwantedError
 from relcast.services.queue import Queue
 from relcast.settings import Settings
 from relcast.store import jobs
 from relcast.store.database import Database
+from relcast.store.faults import explain_fault
 from relcast.store.tables import JobRow
 
 Result = TypeVar("Result")
 
-WATCH_SECONDS = 0.25
 RETRY_SECONDS = 0.5
 # Jobs yield the processor to requests.
 JOB_NICENESS = 15
@@ -45,7 +45,7 @@ class Runner:
     def run(self, job_id: str) -> None:
         slot = self._free_slots.get()
         try:
-            while not self.abandon.is_set() and (job := self._write(lambda session: self._claim(session, job_id))):
+            while self._wait_for_pool() and (job := self._write(lambda session: self._claim(session, job_id))):
                 logs.request_id.set(job.request_id)
                 if self._attempt(job, slot):
                     return
@@ -57,19 +57,26 @@ class Runner:
     def _attempt(self, job: JobRow, slot: int) -> bool:
         """Says whether the job needs nothing more from this worker."""
         self.pool.progress[slot], began = 0, time.monotonic()
-        future = self.pool.schedule(self._settings.job_seconds, tasks.run_job, job.kind, job.input, slot)
-        if not self._watch(job, future, slot):
-            future.cancel()
+        error: Exception | None = None
+        try:
+            summary, output = self.pool.compute(
+                self._settings.job_seconds, tasks.run_job, job.kind, job.input, slot, is_wanted=self._watch(job, slot)
+            )
+        except UnwantedError:
             return not self.abandon.is_set()
-        error = future.exception()
-        if isinstance(error, ProcessExpired):
+        except ProcessDiedError:
             logs.event("job process died", logging.WARNING, job_id=job.id, attempt=job.attempts)
             return False
-        if error is None:
-            self._write(lambda session: jobs.succeed(session, job, *future.result()))
-        else:
-            message = self._explain(job, error)
+        except PoolUnavailableError:
+            self._write(lambda session: self._refund_attempt(session, job.id))
+            # By then the pool has found whether it can be repaired.
+            self.abandon.wait(2 * REPAIR_SECONDS)
+            return False
+        except Exception as raised:
+            message = self._explain(job, error := raised)
             self._write(lambda session: jobs.end(session, job.id, "failed", message))
+        else:
+            self._write(lambda session: jobs.succeed(session, job, summary, output))
         logs.event(
             "job ended",
             job_id=job.id,
@@ -79,28 +86,36 @@ class Runner:
         )
         return True
 
-    def _watch(self, job: JobRow, future: "Future[tuple[str, str]]", slot: int) -> bool:
-        """Says whether the computation ran to its end and is still wanted."""
+    def _wait_for_pool(self) -> bool:
+        """Says whether to go on. While this waits the worker has no heartbeat, so another takes the job over."""
+        while self.pool.fault and not self.abandon.wait(REPAIR_SECONDS):
+            pass
+        return not self.abandon.is_set()
+
+    def _watch(self, job: JobRow, slot: int) -> Callable[[], bool]:
+        """Gives a function that stores the job's progress, and says whether it is still wanted."""
         reported = 0.0
-        while not wait([future], WATCH_SECONDS).done:
+
+        def is_wanted() -> bool:
+            nonlocal reported
             if self.abandon.is_set():
                 return False
-            try:
+            # The computation goes on while the database is away.
+            with contextlib.suppress(OperationalError, PoolTimeoutError):
                 with self._database.reading() as session:
                     if session.scalar(select(JobRow.status).where(JobRow.id == job.id)) not in jobs.ACTIVE:
                         return False
                 if (progress := round(self.pool.progress[slot], 3)) != reported:
                     with self._database.writing() as session:
                         jobs.move(session, job.id, progress=(reported := progress))
-            except (OperationalError, PoolTimeoutError):
-                # The computation goes on while the database is away.
-                continue
-        return True
+            return True
+
+        return is_wanted
 
     def _explain(self, job: JobRow, error: BaseException) -> str:
         if isinstance(error, RelcastError):
             return error.message
-        if isinstance(error, TimeoutError):
+        if isinstance(error, TimeLimitError):
             return (
                 f"It ran past the limit of {self._settings.job_seconds:g} seconds; ask for less, or raise "
                 "RELCAST_JOB_SECONDS."
@@ -110,18 +125,24 @@ class Runner:
         logs.event("job crashed", logging.ERROR, error, job_id=job.id)
         return "It met a fault in relcast itself; the log has the details under this job's id."
 
+    def _refund_attempt(self, session: Session, job_id: str) -> None:
+        """A worker that is stopped, or has no process to give, is not the job's fault."""
+        jobs.move(session, job_id, JobRow.status == "running", status="queued", attempts=JobRow.attempts - 1)
+
     def _hand_back(self, session: Session, job_id: str) -> None:
-        """Being stopped is not the job's fault, so the attempt is not held against it."""
-        jobs.move(session, job_id, JobRow.status == "running", attempts=JobRow.attempts - 1)
+        self._refund_attempt(session, job_id)
         self._queue.requeue(session, job_id)
 
     def _write(self, change: Callable[[Session], Result]) -> Result:
-        """Outlasts a restart of the database."""
+        """Outlasts a restart of the database, or a full disk."""
+        logged = None
         while True:
             try:
                 with self._database.writing() as session:
                     return change(session)
-            except (OperationalError, PoolTimeoutError):
+            except (OperationalError, PoolTimeoutError) as error:
+                if (cause := explain_fault(error)) != logged:
+                    logs.event("a job waits for the database", logging.WARNING, cause=(logged := cause))
                 if self.abandon.wait(RETRY_SECONDS):
                     raise
 

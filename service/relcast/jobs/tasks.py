@@ -8,7 +8,7 @@ from relcast.analysis.progress import Progress, ignore_progress
 from relcast.analysis.reports import build_project_overview, build_report, build_report_for_chart
 from relcast.analysis.single_curve.multi_release import fit_releases
 from relcast.analysis.upload import analyse_file
-from relcast.jobs.pool import report_progress
+from relcast.jobs.processes import report_progress
 from relcast.schemas.analysis import Analysis, AnalysisRequest
 from relcast.schemas.base import STORED
 from relcast.schemas.jobs import FitInput, JobKind, MultiReleaseInput, PlanInput

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import os
 import threading
 import uuid
 from collections.abc import Callable
@@ -15,10 +16,13 @@ from relcast.jobs.runner import Runner
 from relcast.services.queue import APPLICATION, VERSION, WORKFLOW, Queue
 from relcast.settings import Settings
 from relcast.store.database import Database
+from relcast.store.faults import explain_fault
 
 BEATS_IN_A_TIMEOUT = 6
 # A job's own count of attempts ends it long before; this only stops DBOS should that ever fail.
 MOST_RECOVERIES = 50
+# After the drain, for handing jobs back and closing connections.
+LEAVING_SECONDS = 15
 
 
 class Worker:
@@ -30,6 +34,11 @@ class Worker:
         self._housekeeper = Housekeeper(settings, database, queue, self._id)
         self._stop_chores, self._stop_beating = threading.Event(), threading.Event()
         self._threads: list[threading.Thread] = []
+
+    @property
+    def fault(self) -> str | None:
+        """Why it cannot run jobs, if it cannot."""
+        return self._runner.pool.fault
 
     def start(self) -> None:
         DBOS(
@@ -54,12 +63,17 @@ class Worker:
             work(job_id)
 
         self._runner.pool.start()
-        self._housekeeper.beat()
+        self._beat()
         self._queue.declare(self._settings.job_processes)
         DBOS.launch()
-        self._repeat(self._housekeeper.beat, self._stop_beating)
+        self._repeat(self._beat, self._stop_beating)
         self._repeat(self._housekeeper.do_chores, self._stop_chores)
         logs.event("worker started", worker=self._id, processes=self._settings.job_processes)
+
+    def _beat(self) -> None:
+        """A worker that cannot compute counts as dead, so that readiness shows it and others take its jobs."""
+        if not self.fault:
+            self._housekeeper.beat()
 
     def _repeat(self, action: Callable[[], None], stop: threading.Event) -> None:
         def loop() -> None:
@@ -67,7 +81,7 @@ class Worker:
                 try:
                     action()
                 except SQLAlchemyError as error:
-                    logs.event("the database is not answering", logging.WARNING, cause=type(error).__name__)
+                    logs.event("the database failed", logging.WARNING, cause=explain_fault(error))
                 except Exception as error:
                     logs.event("housekeeping failed", logging.ERROR, error)
 
@@ -75,8 +89,14 @@ class Worker:
         self._threads[-1].start()
 
     def stop(self) -> None:
-        """Takes no more jobs, lets the running ones finish for a while, and puts the rest back on the queue."""
+        """Takes no more jobs, lets the running ones finish for a while, and puts the rest back on the queue.
+
+        The process must end soon afterwards, or it is ended.
+        """
         self._stop_chores.set()
+        last_resort = threading.Timer(self._settings.drain_seconds + LEAVING_SECONDS, self._leave_at_once)
+        last_resort.daemon = True
+        last_resort.start()
         deadline = threading.Timer(self._settings.drain_seconds, self._runner.abandon.set)
         deadline.start()
         DBOS.destroy(workflow_completion_timeout_sec=round(self._settings.drain_seconds) + 5)
@@ -89,3 +109,8 @@ class Worker:
         with contextlib.suppress(SQLAlchemyError):
             self._housekeeper.leave()
         logs.event("worker stopped", worker=self._id)
+
+    def _leave_at_once(self) -> None:
+        """DBOS's threads wait on a frozen database for good, and Python waits for them as it exits."""
+        logs.event("the worker could not stop in time; another will take over its jobs", logging.ERROR, worker=self._id)
+        os._exit(1)

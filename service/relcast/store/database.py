@@ -5,41 +5,46 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
 from sqlalchemy import URL, Connection, Engine, Select, create_engine, event, func, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session
 
 from relcast.errors import InputError
+from relcast.store.postgres_connections import create_postgres_engine
 from relcast.store.tables import Base
 
-BUSY_SECONDS = 30
+TIMEOUT_SECONDS = 30.0
 Row = TypeVar("Row")
 
 
 class Database:
-    def __init__(self, url: str) -> None:
-        self.url = _parse_url(url)
+    def __init__(self, url: str, timeout_seconds: float = TIMEOUT_SECONDS) -> None:
+        """The time-out bounds each wait: for a turn to write, for a connection, for a lock and for an answer."""
+        self.url, self.timeout_seconds = _parse_url(url), timeout_seconds
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         # Parameters stay out of error messages, since some are secrets.
-        options: dict[str, Any] = {"hide_parameters": True, "pool_size": 5, "max_overflow": 10}
+        options: dict[str, Any] = {
+            "hide_parameters": True,
+            "pool_size": 5,
+            "max_overflow": 10,
+            "pool_timeout": timeout_seconds,
+        }
         self._readers: Engine
         self._writers: Engine
         if self.is_sqlite:
-            self.engine = _sqlite_engine(self.url, options)
+            self.engine = _sqlite_engine(self.url, timeout_seconds, options)
             self._readers, self._writers = self.engine, self.engine.execution_options(writing=True)
         else:
-            # A prepared statement keeps the plan that suited the table when it was empty, which makes a first import
-            # crawl.
-            connection = {"connect_timeout": 5, "prepare_threshold": None}
-            self.engine = create_engine(self.url, pool_pre_ping=True, connect_args=connection, **options)
+            self.engine = create_postgres_engine(self.url, timeout_seconds, options)
             self._readers, self._writers = self.engine.execution_options(isolation_level="REPEATABLE READ"), self.engine
         # SQLite makes a waiting writer sleep and poll, so the writers of one process queue here instead.
-        self._turn: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
+        self._turn = threading.Lock()
 
     def reading(self) -> Session:
         """One consistent view."""
@@ -48,9 +53,21 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """All or nothing, and on disk when the block ends."""
-        with self._turn, Session(self._writers, expire_on_commit=False) as session:
+        with self._take_turn(), Session(self._writers, expire_on_commit=False) as session:
             yield session
             session.commit()
+
+    @contextmanager
+    def _take_turn(self) -> Iterator[None]:
+        if not self.is_sqlite:
+            yield
+            return
+        if not self._turn.acquire(timeout=self.timeout_seconds):
+            raise PoolTimeoutError("The turn to write did not come.")
+        try:
+            yield
+        finally:
+            self._turn.release()
 
     def close(self) -> None:
         self.engine.dispose()
@@ -76,12 +93,12 @@ def _parse_url(text: str) -> URL:
     return url.set(database=str(path))
 
 
-def _sqlite_engine(url: URL, options: dict[str, Any]) -> Engine:
-    engine = create_engine(url, connect_args={"timeout": BUSY_SECONDS, "isolation_level": None}, **options)
+def _sqlite_engine(url: URL, seconds: float, options: dict[str, Any]) -> Engine:
+    engine = create_engine(url, connect_args={"timeout": seconds, "isolation_level": None}, **options)
 
     @event.listens_for(engine, "connect")
     def prepare(connection: sqlite3.Connection, record: object) -> None:
-        _switch_to_write_ahead_log(connection)
+        _switch_to_write_ahead_log(connection, seconds)
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA synchronous = FULL")
 
@@ -93,9 +110,9 @@ def _sqlite_engine(url: URL, options: dict[str, Any]) -> Engine:
     return engine
 
 
-def _switch_to_write_ahead_log(connection: sqlite3.Connection) -> None:
+def _switch_to_write_ahead_log(connection: sqlite3.Connection, seconds: float) -> None:
     """The switch ignores the busy timeout, so processes that start together have to try again."""
-    deadline = time.monotonic() + BUSY_SECONDS
+    deadline = time.monotonic() + seconds
     while True:
         try:
             connection.execute("PRAGMA journal_mode = WAL")

@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, delete, func, select, update
 from sqlalchemy.orm import Session, undefer
 
 from relcast.schemas.jobs import JobStatus
+from relcast.store.database import insert_into
 from relcast.store.tables import JobRow, ProjectRow, ReplyRow, ResultRow, SignInRow, WorkerRow, now
 
 ACTIVE: tuple[JobStatus, ...] = ("queued", "running")
@@ -59,6 +60,13 @@ def purge(session: Session, retention: timedelta) -> None:
     session.execute(delete(SignInRow).where(SignInRow.expires_at < now()))
     session.execute(delete(WorkerRow).where(WorkerRow.heartbeat_at < now() - REPLIES_LAST))
     session.execute(delete(JobRow).where(JobRow.id.in_(old)))
+
+
+def write_stale_heartbeat(session: Session) -> None:
+    """Shows whether a worker could store its heartbeat, and leaves one too old to pass for a worker's."""
+    moment = {"heartbeat_at": now() - REPLIES_LAST}
+    statement = insert_into(session, WorkerRow).values(id="probe", **moment)
+    session.execute(statement.on_conflict_do_update(index_elements=[WorkerRow.id], set_=moment))
 
 
 def find_live_workers(session: Session, timeout_seconds: float) -> set[str]:

@@ -1,5 +1,6 @@
 """Bringing a database up to today's format."""
 
+from contextlib import closing
 from pathlib import Path
 
 from alembic import command
@@ -11,21 +12,23 @@ from sqlalchemy.exc import DatabaseError
 
 from relcast import logs
 from relcast.errors import ConflictError, InputError
-from relcast.store.database import Database, take_turns
+from relcast.store.database import TIMEOUT_SECONDS, Database, take_turns
 
 _PACKAGE = Path(__file__).parents[1]
 # Inside the package in a wheel, and beside the source root in a checkout.
 SCRIPTS = _PACKAGE / "migrations" if (_PACKAGE / "migrations").is_dir() else _PACKAGE.parents[1] / "migrations"
+# A migration may rewrite a large table, and the processes that start meanwhile wait for it.
+MIGRATION_SECONDS = 3600
 
 
-def open_database(url: str) -> Database:
-    database = Database(url)
+def open_database(url: str, timeout_seconds: float = TIMEOUT_SECONDS) -> Database:
     try:
-        migrate(database)
+        with closing(Database(url, MIGRATION_SECONDS)) as patient:
+            migrate(patient)
     except DatabaseError as error:
         cause = str(error.orig).strip().splitlines()[0]
         raise InputError(f"The database cannot be opened ({cause}); check RELCAST_DATABASE_URL.") from None
-    return database
+    return Database(url, timeout_seconds)
 
 
 def migrate(database: Database) -> None:

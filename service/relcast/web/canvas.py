@@ -22,6 +22,8 @@ INK, BLUE, ORANGE, GREEN, GREY = "#1f2933", "#0072b2", "#d55e00", "#009e73", "#9
 PALETTE = (BLUE, ORANGE, GREEN, "#cc79a7", "#e69f00", "#56b4e9")
 # In inches. At this size the text is still legible when the chart is as narrow as a phone.
 SIZE = (5.2, 3.5)
+# XML has no way to write these, not even as references.
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _STYLE: Any = {
     "svg.fonttype": "none",
     "font.size": 9.5,
@@ -84,4 +86,5 @@ def _inline(document: str, description: str) -> str:
     """Without the prologue, the ids that would repeat on a page, or a font that only this machine has."""
     body = re.sub(r'<g id="[^"]*"', "<g", document[document.index("<svg") :])
     body = re.sub(r"font-family: [^;\"]*", "font-family: system-ui, sans-serif", body)
-    return body.replace("<svg", f'<svg role="img" aria-label="{escape(description)}"', 1)
+    body = body.replace("<svg", f'<svg role="img" aria-label="{escape(description)}"', 1)
+    return _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", body)

@@ -19,6 +19,10 @@ from relcast.schemas.upload import UploadRequest
 
 routes = router("Analyses")
 
+_ASK_FOR_LESS = (
+    "ask for fewer models or less data, or store the data in a release and start a job with "
+    "POST /v1/projects/{key}/releases/{name}/fits"
+)
 _PL1 = examples.ohba_pl1().model_dump(include={"kind", "counts", "effort"})
 _EXAMPLES = body(
     weekly_counts={"data": {"kind": "counts", "counts": _PL1["counts"]}, "time_unit": "week"},
@@ -69,7 +73,7 @@ def analyse_data(request: Annotated[AnalysisRequest, _EXAMPLES], context: Reader
     """Forecasts the failures to come, tests for a trend, and ranks the models that suit the data.
     Read `summary` first.
     """
-    return json_text(context.service.pool.run(tasks.compute_analysis_json, request))
+    return json_text(context.service.pool.run(tasks.compute_analysis_json, request, cure=_ASK_FOR_LESS))
 
 
 @routes.post("/v1/analyses/upload", response_model=Analysis, openapi_extra=forms.document_form(UploadRequest))
@@ -80,7 +84,9 @@ async def analyse_file(context: Reader) -> Response:
     """
     content, request = await forms.read_form(context.request, UploadRequest)
     return json_text(
-        await run_in_threadpool(context.service.pool.run_on_file, tasks.compute_upload_json, content, request)
+        await run_in_threadpool(
+            context.service.pool.run_on_file, tasks.compute_upload_json, content, request, _ASK_FOR_LESS
+        )
     )
 
 

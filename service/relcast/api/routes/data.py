@@ -94,7 +94,9 @@ def _import(context: Context, key: str, content: bytes, request: ImportRequest) 
         project = projects.find(session, key)
         options = ReadOptions.of(request, request.time_zone or project.time_zone, projects.get_rules(project))
         options.is_zone_stated = request.time_zone is not None
-    contents = context.service.pool.run_on_file(read_file, content, options)
+    contents = context.service.pool.run_on_file(
+        read_file, content, options, cure="split the file, or leave out unneeded columns"
+    )
 
     def store(session: Session) -> Reply:
         return Reply(200, imports.store_contents(session, projects.find(session, key, lock=True), contents, request))

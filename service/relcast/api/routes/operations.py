@@ -1,5 +1,6 @@
 """Health and metrics."""
 
+from contextlib import closing
 from typing import Literal, get_args
 
 from fastapi import Request, Response
@@ -10,9 +11,14 @@ from relcast.api.context import Reader, TheService
 from relcast.api.problems import problem
 from relcast.api.responses import documented_as, json_text
 from relcast.api.routing import OpenRoute, router
+from relcast.api.service import Service
 from relcast.schemas import base
 from relcast.schemas.jobs import JobStatus
 from relcast.store import jobs
+from relcast.store.database import Database
+
+# A health check is not worth the wait that a write is.
+PROBE_SECONDS = 2
 
 routes = router("Operations")
 _checks = router(None, OpenRoute)
@@ -34,17 +40,28 @@ async def check_health() -> Health:
 
 @_checks.get("/readyz", response_model=Ready)
 def check_ready(request: Request, service: TheService) -> Response:
-    """200 when the database answers and at least one worker is alive; 503 otherwise, and while shutting down."""
+    """200 when the database answers, processes for computation can be had, and at least one worker is alive; 503
+    otherwise, and while shutting down.
+    """
+    if service.draining:
+        return problem(request, 503, "The service is shutting down.")
+    if service.pool.fault:
+        return problem(request, 503, service.pool.fault)
     with service.database.reading() as session:
         workers = len(jobs.find_live_workers(session, service.settings.worker_timeout_seconds))
-    if service.draining or not workers:
-        detail = (
-            "The service is shutting down."
-            if service.draining
-            else "No worker is alive, so jobs would wait; start `relcast worker`."
-        )
-        return problem(request, 503, detail)
+    if not workers:
+        return problem(request, 503, _explain_missing_workers(service))
     return json_text(Ready(workers=workers).model_dump_json())
+
+
+def _explain_missing_workers(service: Service) -> str:
+    if service.worker and service.worker.fault:
+        return service.worker.fault
+    # A living worker looks dead when its heartbeat cannot be stored. Then this fails too, and its error says why.
+    seconds = min(PROBE_SECONDS, service.settings.database_timeout_seconds)
+    with closing(Database(service.settings.database_url, seconds)) as database, database.writing() as session:
+        jobs.write_stale_heartbeat(session)
+    return "No worker is alive and able to compute, so jobs would wait; start `relcast worker`, or read its log."
 
 
 @routes.get("/metrics", **documented_as("text/plain"))
