@@ -5,8 +5,15 @@ x-relcast: &relcast
   restart: unless-stopped
   # Longer than the time that requests, and then jobs, are given to finish.
   stop_grace_period: 60s
+  # Passes on any RELCAST_ setting, and FORWARDED_ALLOW_IPS. Those under `environment` take precedence.
+  env_file:
+    - path: .env
+      required: false
   environment:
     RELCAST_DATABASE_URL: postgresql://relcast@database/relcast
+    # The published port leads here.
+    RELCAST_HOST: 0.0.0.0
+    RELCAST_PORT: "8000"
     # Apart from the URL, so that it may hold any character.
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD, for instance in a .env file}
   depends_on:

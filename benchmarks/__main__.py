@@ -5,6 +5,7 @@ import os
 import platform
 
 from benchmarks import growth, load, peers, trackers
+from benchmarks.soak.trial import kill_at_random
 
 PARTS = {
     "pysrat": peers.against_pysrat,
@@ -15,6 +16,7 @@ PARTS = {
     "trackers": trackers.forecast_a_large_project,
     "load": load.under_load,
     "idle": load.start_and_idle,
+    "soak": kill_at_random,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -78,6 +78,12 @@ def installed_as_the_dockerfile_does(folder):
     return home / "bin"
 
 
+def test_compose_gives_the_api_and_the_workers_the_settings_in_its_env_file():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    assert [services[name]["env_file"][0]["path"] for name in ("api", "worker")] == [".env"] * 2
+    assert services["api"]["ports"][0].endswith(f":{services['api']['environment']['RELCAST_PORT']}")
+
+
 def test_the_compose_files_commands_and_settings_work_from_an_installed_wheel(own_postgres, start, tmp_path):
     dockerfile, services = (
         (ROOT / "Dockerfile").read_text(),

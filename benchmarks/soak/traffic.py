@@ -1,0 +1,112 @@
+"""The load. Each write is sent until it is acknowledged, so afterwards each must be there exactly once."""
+
+import contextlib
+import hashlib
+import hmac
+import json
+import random
+import time
+import uuid
+from collections import Counter
+from itertools import count
+from typing import Any
+
+import httpx2
+
+from benchmarks.soak.cluster import Cluster
+from relcast import examples
+
+PROJECT = "/v1/projects/soak"
+DATA = examples.ohba_pl1().model_dump(exclude_none=True)
+FIT = {"models": [{"model": "goel_okumoto"}], "include": []}
+PLAN = {
+    "model": examples.PAPER_MODEL,
+    **examples.PAPER_PLAN,
+    "genetic_algorithm": {"population": 20, "generations": 10},
+}
+CREATED_AT = "2025-03-03T10:00:00Z"
+PATIENCE_SECONDS = 180
+# A call whose process is killed twice in a row is told that it may be too large, and here that is chance.
+PASSING_STATUSES = (413, 429, 503)
+
+
+class Traffic:
+    def __init__(self, cluster: Cluster, client: httpx2.Client) -> None:
+        self._cluster, self._client, self._numbers = cluster, client, count(1)
+        self.periods: list[int] = []
+        self.defects: list[int] = []
+        self.jobs: list[str] = []
+        self.statuses: list[int] = []
+        self.call("POST", "/v1/projects", json={"key": "soak", "auto_refit": False})
+        for release in ({"name": "appended"}, {"name": "fitted"}):
+            self.call("POST", f"{PROJECT}/releases", json=release)
+        self.call("POST", f"{PROJECT}/releases", json={"name": "tracked", "started_at": "2025-03-01T00:00:00Z"})
+        self.call("PUT", f"{PROJECT}/releases/fitted/data", json=DATA)
+        self._secret = self.call("PUT", f"{PROJECT}/webhooks/github", json={})["secret"].encode()
+
+    def call(self, method: str, path: str, headers: dict[str, str] | None = None, **request: Any) -> Any:
+        headers, deadline = (
+            {"Idempotency-Key": uuid.uuid4().hex, **(headers or {})},
+            time.monotonic() + PATIENCE_SECONDS,
+        )
+        while time.monotonic() < deadline:
+            with contextlib.suppress(httpx2.TransportError):
+                address = f"http://127.0.0.1:{random.choice(self._cluster.list_ports())}{path}"
+                response = self._client.request(method, address, headers=headers, **request)
+                self.statuses.append(response.status_code)
+                if response.is_success:
+                    return response.json()
+                if response.status_code not in PASSING_STATUSES:
+                    raise RuntimeError(f"{method} {path} answered {response.status_code}: {response.text[:300]}")
+            time.sleep(0.1)
+        raise RuntimeError(f"{method} {path} was not answered in {PATIENCE_SECONDS} seconds")
+
+    def append_period(self) -> None:
+        number = next(self._numbers)
+        self.call("POST", f"{PROJECT}/releases/appended/data", json={"kind": "counts", "counts": [number]})
+        self.periods.append(number)
+
+    def deliver_webhook(self) -> None:
+        number = next(self._numbers)
+        issue = {"number": number, "created_at": CREATED_AT, "labels": [{"name": "bug"}]}
+        body = json.dumps({"action": "opened", "issue": issue}).encode()
+        signature = "sha256=" + hmac.new(self._secret, body, hashlib.sha256).hexdigest()
+        self.call("POST", f"{PROJECT}/webhooks/github", {"X-Hub-Signature-256": signature}, content=body)
+        self.defects.append(number)
+
+    def import_export(self) -> None:
+        numbers = [next(self._numbers) for _ in range(5)]
+        export = "number,created_at,labels\n" + "".join(f"{number},{CREATED_AT},bug\n" for number in numbers)
+        self.call("POST", f"{PROJECT}/imports", files={"file": ("export.csv", export.encode())})
+        self.defects.extend(numbers)
+
+    def analyse(self) -> None:
+        self.call("POST", "/v1/analyses", json={"data": DATA, **FIT})
+
+    def run_fit(self) -> None:
+        self._run_job(f"{PROJECT}/releases/fitted/fits", FIT)
+
+    def run_plan(self) -> None:
+        self._run_job("/v1/release-plans", PLAN)
+
+    def _run_job(self, path: str, request: dict[str, Any]) -> None:
+        job, deadline = self.call("POST", path, json=request), time.monotonic() + PATIENCE_SECONDS
+        self.jobs.append(job["id"])
+        while job["status"] in ("queued", "running") and time.monotonic() < deadline:
+            job = self.call("GET", f"/v1/jobs/{job['id']}?wait=5")
+
+    def find_faults(self) -> list[str]:
+        """To be called when nothing is being sent."""
+        faults = []
+        if Counter(self.call("GET", f"{PROJECT}/releases/appended/data")["counts"]) != Counter(self.periods):
+            faults.append("the stored periods are not those acknowledged")
+        if (stored := self.call("GET", f"{PROJECT}/releases/tracked")["defects"]) != len(self.defects):
+            faults.append(f"{stored} defects are stored, of {len(self.defects)} acknowledged")
+        if (stored := self.call("GET", "/v1/jobs")["total"]) != len(self.jobs):
+            faults.append(f"{stored} jobs are stored, of {len(self.jobs)} acknowledged")
+        for job_id in self.jobs:
+            if (job := self.call("GET", f"/v1/jobs/{job_id}"))["status"] == "succeeded":
+                self.call("GET", job["result_url"])
+            else:
+                faults.append(f"job {job_id} is {job['status']}: {job['error']}")
+        return faults

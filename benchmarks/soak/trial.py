@@ -1,0 +1,66 @@
+"""One soak on each database, and its table."""
+
+import math
+import random
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx2
+
+from benchmarks.harness import DATABASES, new_database, print_table
+from benchmarks.soak.cluster import Cluster, start_cluster
+from benchmarks.soak.traffic import PASSING_STATUSES, PATIENCE_SECONDS, Traffic
+
+KILLS = 200
+MEAN_SECONDS_BETWEEN_KILLS = 0.8
+SENDERS_PAUSE_SECONDS = 0.3
+KINDS = ("API", "worker", "pool")
+
+
+def _kill_under_load(cluster: Cluster, traffic: Traffic, kills: int, seconds: float) -> Counter[str]:
+    killed: Counter[str] = Counter()
+    chance, is_over, deadline = random.Random(0), threading.Event(), time.monotonic() + seconds
+
+    def repeat(action: Callable[[], None]) -> None:
+        while not is_over.wait(SENDERS_PAUSE_SECONDS):
+            action()
+
+    writes = (traffic.append_period, traffic.deliver_webhook, traffic.import_export)
+    actions = (*writes, traffic.analyse, traffic.run_fit, traffic.run_plan)
+    with ThreadPoolExecutor(len(actions)) as threads:
+        senders = [threads.submit(repeat, action) for action in actions]
+        try:
+            while killed.total() < kills and time.monotonic() < deadline and not any(each.done() for each in senders):
+                time.sleep(chance.uniform(0, 2 * MEAN_SECONDS_BETWEEN_KILLS))
+                if kind := cluster.kill_one(chance):
+                    killed[kind] += 1
+        finally:
+            is_over.set()
+    for sender in senders:
+        sender.result()
+    return killed
+
+
+def kill_at_random(kills: int = KILLS, seconds: float = math.inf, databases: Sequence[str] = DATABASES) -> None:
+    """kill -9 of API, worker and pool processes under appends, webhooks, imports, analyses and jobs"""
+    rows, faults = [], []
+    for kind in databases:
+        with (
+            new_database(kind) as url,
+            start_cluster(url) as cluster,
+            httpx2.Client(timeout=PATIENCE_SECONDS, trust_env=False) as client,
+        ):
+            traffic, began = Traffic(cluster, client), time.monotonic()
+            killed = _kill_under_load(cluster, traffic, kills, seconds)
+            took, found = time.monotonic() - began, traffic.find_faults()
+        refusals = ", ".join(f"{traffic.statuses.count(status)} of {status}" for status in PASSING_STATUSES)
+        acknowledged = map(len, (traffic.periods, traffic.defects, traffic.jobs))
+        rows.append([kind, f"{took:.0f}", *(killed[each] for each in KINDS), *acknowledged, refusals, len(found)])
+        faults += found
+    kill_names = (f"{each} kills" for each in KINDS)
+    print_table(("Database", "Seconds", *kill_names, "Periods", "Defects", "Jobs", "Sent again", "Faults"), rows)
+    if faults:
+        raise SystemExit("\n".join(faults))
