@@ -22,12 +22,19 @@ def weekly_workbook():
 
 
 def test_the_service_does_each_kind_of_work_and_takes_over_a_dead_workers_job(sqlite, start):
-    server, worker = start(sqlite, "serve", "--no-worker", wait=False), start(sqlite, "worker", wait=False)
+    # In a new environment the first chart also builds the font cache.
+    server = start(sqlite, "serve", "--no-worker", wait=False, max_analysis_seconds=80)
+    worker = start(sqlite, "worker", wait=False)
     client = server.ready().client
     worker.ready()
-    job = ok(client.post("/v1/release-plans", json=long_plan(60, 100)))
+    # Paused, so that even a short job is still running when its worker dies.
+    paused = worker.pool_processes()
+    for process in paused:
+        process.suspend()
+    job = ok(client.post("/v1/release-plans", json=long_plan(5, 20)))
     eventually(lambda: ok(client.get(f"/v1/jobs/{job['id']}"))["status"] == "running")
-    worker.kill()
+    for process in (worker, *paused):
+        process.kill()
     start(sqlite, "worker", wait=False)
 
     assert ok(upload(client, "/v1/analyses/upload", weekly_workbook()))["data"]["periods"] == len(PL1["counts"])

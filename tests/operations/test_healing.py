@@ -57,7 +57,8 @@ def test_dead_pool_processes_are_replaced_and_readiness_shows_when_they_cannot_b
     kill_all(server.pool_processes())
     assert_all_works(client)
 
-    eventually(lambda: len(server.pool_processes()) == 3)
+    usual = psutil.Process(server.process.pid).nice()
+    eventually(lambda: sorted(each.nice() > usual for each in server.pool_processes()) == [False, True, True])
     calls_process = min(server.pool_processes(), key=lambda each: each.nice())
     has_begun = wait_until_computing(calls_process)
     with ThreadPoolExecutor(1) as thread:

@@ -13,6 +13,7 @@ from sqlalchemy.exc import OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from relcast.store.database import Database
+from relcast.store.faults import explain_fault
 from tests.support.calls import PAPER_PLAN, PL1, new_project, new_release, ok, refused, result, upload
 from tests.support.servers import eventually, require, sql
 
@@ -105,8 +106,6 @@ def test_a_writer_does_not_wait_for_good_behind_another_of_its_own_process(sqlit
 
 
 def test_sqlite_that_has_no_page_left_is_called_full(sqlite):
-    from relcast.store.faults import explain_fault
-
     with contextlib.closing(Database(sqlite)) as database, pytest.raises(OperationalError) as raised:  # noqa: SIM117
         with database.writing() as session:
             session.execute(text("PRAGMA max_page_count = 1"))

@@ -119,7 +119,7 @@ class Process:
             assert self.process.poll() is None, self.log
             return re.search(r"relcast is working|Swagger UI: http://[^:]+:(\d+)/docs", self.log)
 
-        if port := eventually(announced)[1]:
+        if port := eventually(announced, 180)[1]:
             self.address = f"http://127.0.0.1:{port}"
             self.client = httpx2.Client(base_url=self.address, timeout=90, trust_env=False)
         return self

@@ -65,12 +65,15 @@ class Child:
         # Nothing is ever sent on it: each end becomes readable when the other closes, as it does even on kill -9.
         self._lifeline, far_lifeline = CONTEXT.Pipe()
         with far_pipe, far_lifeline:
-            process = CONTEXT.Process(target=_serve, args=(far_pipe, far_lifeline, progress, niceness), daemon=True)
+            process = CONTEXT.Process(target=_serve, args=(far_pipe, far_lifeline, progress), daemon=True)
             process.start()
         self._pid: int = process.pid
         if not self._pipe.poll(LONGEST_START_SECONDS):
             self.kill()
         self._pipe.recv_bytes()
+        # Only now, or on a busy machine its start would be put off, and the service's with it.
+        if niceness and hasattr(os, "setpriority"):
+            os.setpriority(os.PRIO_PROCESS, self._pid, os.getpriority(os.PRIO_PROCESS, 0) + niceness)
 
     @property
     def is_alive(self) -> bool:
@@ -127,14 +130,12 @@ class Child:
         return answer
 
 
-def _serve(pipe: Connection, lifeline: Connection, progress: Any, niceness: int) -> None:
+def _serve(pipe: Connection, lifeline: Connection, progress: Any) -> None:
     global _progress
     _progress = progress
     # systemd and a terminal signal every process of the service. The parent decides how long work may go on.
     for each in (signal.SIGINT, signal.SIGTERM):
         signal.signal(each, signal.SIG_IGN)
-    if niceness and hasattr(os, "nice"):
-        os.nice(niceness)
 
     def leave_with_parent() -> None:
         lifeline.poll(None)
