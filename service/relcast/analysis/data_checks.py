@@ -57,7 +57,11 @@ def warn_of_long_silence(data: Failures, calendar: Calendar) -> list[str]:
     last = float(data.points[np.searchsorted(data.cumulative, data.failures)])
     # Worth a question when it is most of the data, or when the same stretch before it had many failures.
     silence = data.end - last
-    if silence < last and data.failures - data.until(last - silence).failures < FEW_FAILURES:
+    if isinstance(data, FailureCounts):
+        earlier = float(np.interp(last - silence, data.edges, np.append(0, data.cumulative)))
+    else:
+        earlier = data.until(last - silence).failures
+    if silence < last and data.failures - earlier < FEW_FAILURES:
         return []
     return [about_data.LONG_SILENCE(last=last, calendar=calendar)]
 

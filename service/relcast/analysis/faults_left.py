@@ -9,7 +9,7 @@ from relcast.domain.data import Array
 from relcast.domain.forecast.outlook import make_interval_probabilities
 from relcast.schemas.base import Estimate
 from relcast.schemas.forecast import FaultsLeft, LayerForecast
-from relcast.text import about_forecasts
+from relcast.text import about_data, about_forecasts
 
 # A total this many times the failures seen comes from the curves' tails alone, and is called unbounded.
 MOST_TIMES_SEEN = 100
@@ -33,21 +33,21 @@ def estimate_faults_left(
     }
     on_cycle = forecaster.method == "release_cycle"
     if forecaster.obstacle:
-        return FaultsLeft(
-            estimate=None, reason=about_forecasts.REPORTS_GO_ON() if on_cycle else forecaster.obstacle, **life
-        )
+        # Before a launch or during one, "no growth yet" is to be expected, and would read as a fault of the release.
+        is_usual = on_cycle and not about_data.NO_GROWTH_PER_EFFORT.made(forecaster.obstacle)
+        reason = about_forecasts.REPORTS_GO_ON() if is_usual else forecaster.obstacle
+        return FaultsLeft(estimate=None, reason=reason, **life)
     with np.errstate(all="ignore"):
         counts = futures.count_failures(futures.expected(np.array([math.inf]))[0] - before, probabilities)
     # Quantiles are found on pooled futures, which could put one a count below the same quantile of a shorter span.
     counts = np.maximum(np.maximum(counts, in_life), [coming.estimate or 0, coming.lower or 0, coming.upper or 0])
     most = _find_most_supported(forecaster, before, probabilities)
     lower, estimate, upper = np.maximum.accumulate(np.where(counts > most, np.inf, counts)[[1, 0, 2]]).tolist()
-    reason = None
     if math.isinf(estimate):
         reason = about_forecasts.REPORTS_GO_ON() if on_cycle else about_forecasts.NO_LIMIT()
-    elif math.isinf(upper):
-        reason = about_forecasts.NO_UPPER_LIMIT()
-    return FaultsLeft(estimate=estimate, lower=lower, upper=upper, reason=reason, **life)
+        return FaultsLeft(estimate=estimate, lower=lower, upper=upper, reason=reason, **life)
+    open_end = about_forecasts.NO_UPPER_LIMIT() if math.isinf(upper) else None
+    return FaultsLeft(estimate=estimate, lower=lower, upper=upper, reason=open_end, **life)
 
 
 def _find_most_supported(forecaster: Forecaster, before: Array, probabilities: Array) -> Array:

@@ -46,8 +46,8 @@ def read_forecast(forecaster: Forecaster, request: ForecastRequest) -> Forecast:
     record = build_track_record(data, request.level, calendar) if can_replay else None
     if data.end == 0:
         return _build_empty_forecast(request, calendar).model_copy(update={"track_record": record})
-    path = _build_path(forecaster, request.until or _choose_horizon(forecaster), request.level)
-    until = path[-1].time
+    until = request.until or min(_choose_horizon(forecaster), forecaster.retirement or math.inf)
+    path = _build_path(forecaster, until, request.level)
     coming = Estimate(estimate=path[-1].estimate, lower=path[-1].lower, upper=path[-1].upper)
     rate = _estimate_present_rate(forecaster, request.level)
     left = estimate_faults_left(forecaster, request.level, request.support_life, coming)

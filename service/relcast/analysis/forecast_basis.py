@@ -24,10 +24,16 @@ def list_forecast_notes(forecaster: Forecaster) -> list[str]:
     if forecaster.method == "whole_project":
         quarter, year = (int(np.count_nonzero(forecaster.project_days >= -7 * weeks)) for weeks in (13, 52))
         return [about_forecasts.PROJECT_RATE(quarter=quarter, year=year)]
+    context, notes = forecaster.context, list[str]()
+    if context and context.has_retired:
+        notes.append(about_forecasts.RETIRED(day=context.retired_at))
+    elif context and context.is_overdue:
+        notes.append(about_forecasts.OVERDUE())
     if forecaster.method == "release_cycle":
-        return _list_cycle_notes(forecaster)
-    notes: list[str] = [about_forecasts.LAYERS_IN_WINDOWS()] if forecaster.has_windows else []
-    if forecaster.context and not forecaster.histories:
+        return notes + _list_cycle_notes(forecaster)
+    if forecaster.has_windows:
+        notes.append(about_forecasts.LAYERS_IN_WINDOWS())
+    if context and not forecaster.histories:
         notes.append(about_forecasts.OWN_COUNTS_ONLY())
     return notes
 
@@ -39,6 +45,8 @@ def _list_cycle_notes(forecaster: Forecaster) -> list[str]:
         _describe_launches(basis.launches[:LAUNCHES_QUOTED]),
         about_forecasts.RECENT_SHARE(own=basis.recent_defects, all=basis.project_recent_defects),
     ]
+    if not forecaster.awaits_launch and forecaster.release_time is not None:
+        notes.append(about_forecasts.TAKEN_AS_SHIPPED(day=forecaster.calendar.date(forecaster.release_time)))
     if basis.successors_shipped:
         notes.append(about_forecasts.SUCCESSORS(successors=basis.successors_shipped))
     if basis.usual_gap_days:

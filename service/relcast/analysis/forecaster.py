@@ -80,6 +80,8 @@ class Forecaster:
         if context is None or context.release is None:
             return None
         release = to_release_history(context.release, context.known_until)
+        if context.is_overdue:
+            release = replace(release, release_day=0.0)
         project = to_project_history(context.other_releases, context.unassigned, context.known_until)
         return (release, project) if can_use_cycle(release, project) else None
 

@@ -12,14 +12,12 @@ from relcast.analysis.failure_data import count_without_severity, to_failures
 from relcast.analysis.forecast_basis import list_forecast_notes
 from relcast.analysis.forecaster import Forecaster
 from relcast.analysis.ready_time import estimate_ready_time
-from relcast.analysis.targets import LEVEL, TargetCheck, build_target_checks, check_targets_at, judge_target
+from relcast.analysis.targets import LEVEL, TargetCheck, check_targets_at, judge_target
+from relcast.analysis.verdict_doubts import doubt_ready, lacks_severities
 from relcast.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
-from relcast.domain.forecast.effort import accumulate_effort
 from relcast.domain.forecast.gate import compute_chance_of_meeting, find_fall_needed
-from relcast.domain.forecast.outlook import build_outlook
 from relcast.schemas.context import TrackerContext
-from relcast.schemas.data import FailureData
 from relcast.schemas.forecast import TimeEstimate
 from relcast.schemas.observation import Observation
 from relcast.schemas.readiness import Readiness, TargetResult, Targets, Verdict
@@ -40,21 +38,17 @@ def assess_readiness(
     elif old := warn_of_old_data(context):
         readiness = _withhold_verdict(old, observation, targets)
         readiness.summary = about_verdicts.NO_VERDICT(cause=readiness.summary)
+    elif context and context.has_retired:
+        readiness = _withhold_verdict([about_verdicts.RETIRED(day=context.retired_at)], observation, targets)
     elif observation is None or observation.data.end == 0:
         readiness = _withhold_verdict([about_verdicts.NO_DATA()], observation, targets)
-    elif _lacks_severities(observation.data, targets):
+    elif lacks_severities(observation.data, targets):
         readiness = _withhold_verdict([about_verdicts.SEVERITIES_MOSTLY_MISSING()], observation, targets)
     else:
         readiness = _judge(Forecaster(observation, context, targets.severities), targets)
     if context and context.freshness:
         readiness.complete_until = context.freshness.complete_until
     return readiness
-
-
-def _lacks_severities(data: FailureData, targets: Targets) -> bool:
-    # A team that marks only the severities in question says thereby that the other failures are of none of them.
-    marks_only_those = bool(data.severities) and set(data.severities or ()) <= set(targets.severities or ())
-    return bool(targets.severities) and 2 * count_without_severity(data) > data.failures and not marks_only_those
 
 
 def _judge(forecaster: Forecaster, targets: Targets) -> Readiness:
@@ -65,7 +59,7 @@ def _judge(forecaster: Forecaster, targets: Targets) -> Readiness:
     probability = compute_chance_of_meeting(futures, conditions)
     shortest_test = _find_shortest_test(data, checks, calendar)
     verdict = _decide_verdict(probability, targets.confidence, data, shortest_test)
-    if verdict == "ready" and (doubt := _find_miss_per_effort(forecaster, targets)):
+    if verdict == "ready" and (doubt := doubt_ready(forecaster, targets)):
         return _withhold_verdict([doubt], forecaster.observation, targets)
     fall = find_fall_needed(futures, conditions, targets.confidence) if probability < targets.confidence else 1.0
     ready_at = estimate_ready_time(forecaster, targets, fall, shortest_test)
@@ -101,8 +95,11 @@ def _list_cautions(forecaster: Forecaster, verdict: Verdict) -> list[str]:
     cautions = []
     if verdict == "ready":
         cautions += warn_of_long_silence(to_failures(forecaster.observation.data), forecaster.calendar)
-    if forecaster.per_effort and (fallen := describe_falling_effort(forecaster.data)):
-        cautions.append(about_data.EFFORT_FELL_IN_VERDICT.around(fallen))
+    if verdict == "ready" and forecaster.context and not forecaster.observation.data.failures:
+        cautions.append(about_verdicts.NO_DEFECT_YET())
+    if fallen := describe_falling_effort(forecaster.data):
+        wording = about_data.EFFORT_FELL_IN_VERDICT if forecaster.per_effort else about_data.EFFORT_FELL_BESIDE_FORECAST
+        cautions.append(wording.around(fallen))
     return cautions
 
 
@@ -191,14 +188,3 @@ def _summarize_verdict(
     if ready_at.estimate is None:
         return f"{sentence} {ready_at.reason}"
     return f"{sentence} {about_verdicts.EXPECT_READY(time=ready_at.estimate, calendar=forecaster.calendar)}"
-
-
-def _find_miss_per_effort(forecaster: Forecaster, targets: Targets) -> str | None:
-    """The release cycle knows nothing of effort, so check that failures are not rare only because testing is."""
-    data = forecaster.data
-    if not forecaster.awaits_launch or not (fallen := describe_falling_effort(data)):
-        return None
-    outlook = build_outlook(data, accumulate_effort(data))
-    conditions = [check.condition for check in build_target_checks(outlook, data, targets, forecaster.calendar)]
-    misses = compute_chance_of_meeting(outlook, conditions) < targets.confidence
-    return about_verdicts.MISSED_PER_EFFORT(cause=fallen) if misses else None

@@ -38,11 +38,24 @@ class TrackerContext(Request):
     unassigned: list[int] = []
     # A release with no date has shipped if a later version has.
     has_shipped: bool = False
+    # Its planned date has passed, and it has not shipped.
+    is_overdue: bool = False
     retired_at: datetime | None = None
+    # The project's time unit, where defects cannot be counted in it and nobody has chosen another period.
+    unused_time_unit: str | None = None
     # The project's defects of each severity.
     severities: dict[Severity, int] = {}
     # None for a file, which ends with its last defect.
     freshness: Freshness | None = None
+
+    @property
+    def has_retired(self) -> bool:
+        return self.retired_at is not None and self.retired_at <= self.known_until
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the data's end may be called "now"."""
+        return not self.has_retired and not (self.freshness and (self.freshness.is_stale or self.freshness.gap))
 
 
 class ForecastInput(Request):

@@ -1,10 +1,10 @@
 """How far an export shows a project's defects to be complete."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta, tzinfo
 
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from relcast.errors import InputError
@@ -71,6 +71,23 @@ def _check_export_time(given: datetime, newest_creation: datetime, zone: tzinfo)
             "exported_at",
         )
     return moment.astimezone(UTC)
+
+
+def discount_filtered(
+    session: Session, project: ProjectRow, coverage: Coverage, issues: Sequence[Issue], scope: Scope
+) -> Coverage:
+    """A file that lacks most of the stored defects of its own span was filtered, and vouches for none of that time."""
+    before = project.gap_starts_at or project.complete_until
+    if before is None or scope.release or coverage.until - before <= pace.ORDINARY_SILENCE:
+        return coverage
+    in_span = DefectRow.created_at.between(coverage.oldest_creation, coverage.until)
+    query = select(DefectRow.external_id).where(
+        DefectRow.project_id == project.id, DefectRow.counted, is_from_feed(project, scope.prefix), in_span
+    )
+    stored = set(session.scalars(query))
+    lacking = len(stored - {issue.external_id for issue in issues})
+    is_filtered = lacking >= pace.MANY_ISSUES and 2 * lacking > len(stored)
+    return replace(coverage, oldest_creation=coverage.until) if is_filtered else coverage
 
 
 def note_export(session: Session, project: ProjectRow, coverage: Coverage, scope: Scope) -> list[str]:

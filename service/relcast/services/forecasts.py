@@ -13,10 +13,10 @@ from relcast.ingest.series.binning import DatedDefect, count_by_period, find_per
 from relcast.schemas.base import Phase, Severity
 from relcast.schemas.context import ForecastInput, Freshness, ReleaseReports, TrackerContext
 from relcast.schemas.observation import Observation
-from relcast.services import projects, release_data
-from relcast.store.defects import count_by_severity, load_report_times
+from relcast.services import completeness, projects, release_data
+from relcast.store.defects import count_by_severity, find_newest_creation, load_report_times
 from relcast.store.releases import find_releases_with_own_data, load_releases
-from relcast.store.tables import ProjectRow, ReleaseRow, now
+from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow, now
 from relcast.trackers.versions import version_sort_key
 
 # A caller's clock may run a little ahead of this machine's.
@@ -35,7 +35,12 @@ class ProjectView:
 
     @cached_property
     def _data_end(self) -> datetime:
-        return release_data.find_data_end(self._session, self._project)
+        """A gap that fills most of the latest data would pass for a fall in the rate, so the data ends before it."""
+        end, gap = release_data.find_data_end(self._session, self._project), completeness.get_gap(self._project)
+        if gap is None or end - gap.end > gap.end - gap.start:
+            return end
+        has_earlier = find_newest_creation(self._session, self._project, DefectRow.created_at < gap.start)
+        return gap.start.replace(microsecond=0) + SECOND if has_earlier else end
 
     @cached_property
     def _known_until(self) -> datetime:
@@ -122,6 +127,9 @@ class ProjectView:
         self, release: ReleaseRow | None, known_until: datetime, ends_at: datetime | None = None
     ) -> TrackerContext:
         """`ends_at` is when the data stops growing, after which its age no longer matters."""
+        has_shipped = release is not None and self._has_shipped(release, max(known_until, self._as_of or known_until))
+        # When a plan was missed is not kept, so an answer about the past does without it.
+        is_overdue = release is not None and _has_missed_plan(release) and self._known_until == self._data_end
         return TrackerContext.model_construct(
             known_until=known_until,
             as_of=known_until,
@@ -130,8 +138,9 @@ class ProjectView:
                 reports for row_id, reports in self._reports.items() if release is None or row_id != release.id
             ],
             unassigned=self._reported[None],
-            has_shipped=release is not None
-            and self._has_shipped(release, max(known_until, self._as_of or known_until)),
+            has_shipped=has_shipped,
+            is_overdue=is_overdue and not has_shipped,
+            unused_time_unit=release_data.get_unused_time_unit(self._project),
             retired_at=release.retired_at if release else None,
             severities=self._severities,
             freshness=self.assess_freshness(ends_at),
@@ -188,11 +197,15 @@ class ProjectView:
 
 
 def _get_release_date(release: ReleaseRow) -> datetime | None:
-    """A tracker's planned date that has passed says only that the release is late."""
-    is_overdue = release.date_source == "plan" and release.released_at is not None and release.released_at <= now()
-    return None if is_overdue else release.released_at
+    return None if _has_missed_plan(release) else release.released_at
 
 
 def _has_shipped_by(release: ReleaseRow, moment: datetime) -> bool:
     released_at = _get_release_date(release)
     return released_at is not None and released_at <= moment
+
+
+def _has_missed_plan(release: ReleaseRow) -> bool:
+    """A tracker's planned date that has passed says only that the release is late."""
+    has_passed = release.date_source == "plan" and release.released_at is not None and release.released_at <= now()
+    return has_passed or release.date_source == "missed_plan"

@@ -67,6 +67,7 @@ def store_issues(session: Session, project: ProjectRow, contents: FileContents, 
             request.id_prefix, is_new_feed, placer.release_called(request.release), _lacks_pages(contents)
         )
         warnings += _warn_of_placement(placer, rules, issues, changes)
+        coverage = export_coverage.discount_filtered(session, project, coverage, issues, scope)
         warnings += export_coverage.note_export(session, project, coverage, scope)
     return Import(
         dry_run=request.dry_run,

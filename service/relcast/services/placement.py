@@ -162,7 +162,7 @@ def place_all(session: Session, project: ProjectRow) -> None:
 def drop_overdue_plans(session: Session, project: ProjectRow, placer: Placer) -> None:
     """A tracker's planned date passes by itself. Left in place, it would make the release look shipped."""
     for release in placer.overdue:
-        release.released_at = None
+        release.released_at, release.date_source = None, "missed_plan"
     if placer.overdue:
         place_all(session, project)
 

@@ -140,6 +140,12 @@ def get_period(project: ProjectRow) -> Period:
     return project.counting_rules.get("period") or own
 
 
+def get_unused_time_unit(project: ProjectRow) -> str | None:
+    """Give the project's unit if its defects are counted in another period that nobody chose."""
+    is_used = project.time_unit.casefold().removesuffix("s") == get_period(project)
+    return None if is_used or project.counting_rules.get("period") else project.time_unit
+
+
 def replace(session: Session, release: ReleaseRow, phase: Phase, data: FailureData) -> bool:
     """Says whether anything changed."""
     row = session.get(DataRow, (release.id, phase))

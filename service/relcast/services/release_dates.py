@@ -118,7 +118,8 @@ def _set_dates(release: ReleaseRow, version: VersionRow, *, is_listed: bool, is_
         return False
     release.started_at, release.released_at = started_at, released_at
     if takes_date:
-        release.date_source = "import" if version.shipped else "plan"
+        is_missed = version.released_at is not None and date is None
+        release.date_source = "import" if version.shipped else "missed_plan" if is_missed else "plan"
     return True
 
 

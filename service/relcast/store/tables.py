@@ -21,7 +21,7 @@ from relcast.schemas.base import Phase, Severity, SoftwareType
 from relcast.schemas.jobs import JobKind, JobStatus
 
 # Who gave a release its `released_at`: a person, a file, or a file that says it has not shipped yet.
-DateSource = Literal["person", "import", "plan"]
+DateSource = Literal["person", "import", "plan", "missed_plan"]
 VersionSource = Literal["table", "list", "issues"]
 
 

@@ -84,6 +84,14 @@ RELEASE_DAY_ASSUMED = Reason(
     "It has no release date, so the forecast allows for any likely one, around {day:date}. Its released_at, planned or "
     "past, would sharpen it.",
 )
+TAKEN_AS_SHIPPED = Reason(
+    "taken_as_shipped", "It is taken to have shipped on {day:date}. If it is late instead, move its released_at on."
+)
+OVERDUE = Reason("planned_date_missed", "Its planned date has passed, so the forecast supposes that it ships now.")
+RETIRED = Reason(
+    "forecast_after_retirement",
+    "It was retired on {day:date}, so this is only what would have followed had it stayed in use.",
+)
 OWN_COUNTS_ONLY = Reason(
     "own_counts_only",
     "This rests on the release's own defects alone, and foresees no launch. Its released_at, planned or past, and "

@@ -14,6 +14,8 @@ LATER_IS_BETTER = Wording(
     "latest."
 )
 RELEASE_LATER = Wording("Release at {time:moment}, {wait:duration} from now")
+RELEASE_AFTER_DATA = Wording("Release at {time:moment}, {wait:duration} after the data ends")
+RELEASE_AT_DATA_END = Wording("Release where the data ends, at {time:moment}")
 RELEASE_NOW = Wording("Release now, at {time:moment}")
 BEST_TIME = Wording(
     "{when}: the cost is {cost:number}, and the chance of {mission:duration} without a failure is "
@@ -78,5 +80,10 @@ LATEST_TIME_UNBOUNDED = Reason(
 ON_RELEASE_CYCLE = Reason(
     "plan_on_release_cycle",
     "The release cycle shows when defects were reported, not what more testing would have prevented, so this plan "
-    "leans towards shipping early.",
+    "cannot show all that a delay is worth.",
+)
+MISSION_TOO_LONG = Reason(
+    "mission_seldom_quiet",
+    "A mission without failure is unlikely at any time, so its chance is a poor guide to when to release; give a "
+    "shorter mission_time, or weigh cost alone.",
 )

@@ -71,3 +71,35 @@ MISSED_PER_EFFORT = Reason(
     "missed_per_effort",
     "{cause}, and at its average pace the targets would be missed. Test at that pace again, or correct the effort.",
 )
+RETIRED = Reason(
+    "release_retired_no_verdict",
+    "It was retired on {day:date}, so there is nothing to judge. Ask with an earlier as_of.",
+)
+NO_DEFECT_YET = Reason(
+    "no_defect_yet", "No defect has been counted for this release; that is good news only if it is being tested."
+)
+NOTHING_COUNTS = Reason(
+    "nothing_counts",
+    "None of the project's issues counts as a defect, so its silence shows nothing. Check its counting_rules.",
+)
+RECENT_SEVERITIES_MISSING = Reason(
+    "recent_severities_missing",
+    "The targets count chosen severities, but {unlabelled:,} of the latest {recent:,} failures have none. Give them "
+    "one, or remove the severities from the targets.",
+)
+DEFECTS_UNDER_LIKE_NAME = Reason(
+    "defects_under_like_name",
+    "In the last 4 weeks this release drew {own:count defect}, but others of its line, such as {release}, drew "
+    "{others:,}. If they are its own, set the rule fold_versions, or make their names its aliases. If not, give those "
+    "releases their released_at.",
+)
+DEFECTS_UNASSIGNED = Reason(
+    "many_defects_unassigned",
+    "In the last 4 weeks this release drew {own:count defect}, but {unassigned:,} belong to no release, and many may "
+    "be its own. Give them a version, or give the release a started_at, which places those that name none.",
+)
+TARGETS_IN_OTHER_UNIT = Reason(
+    "targets_in_other_unit",
+    "The project's time_unit is {unit}, but its defects are counted by the week, and its targets read so. Set "
+    "counting_rules.period to day, week or month, and give the targets in that unit.",
+)

@@ -7,6 +7,7 @@ import numpy as np
 
 from relcast.analysis.data_checks import warn_if_unsupported, warn_of_old_data
 from relcast.analysis.forecaster import FORECAST
+from relcast.analysis.planning.outcomes import ReleaseOutcomes
 from relcast.analysis.planning.problem import PlanningProblem
 from relcast.analysis.planning.warranty import NOTABLE_FAILURES
 from relcast.analysis.single_curve.selection import follows_plan
@@ -17,6 +18,7 @@ from relcast.text import about_fits, about_plans
 
 OFTEN_INFEASIBLE = 0.05
 NOTABLE_CHANCE = 0.05
+SELDOM_QUIET = 0.1
 
 
 def summarize_plan(
@@ -46,7 +48,10 @@ def summarize_plan(
 
 
 def _describe_best_time(plan: PlanningProblem, best: BestPoint) -> list[str]:
-    when = about_plans.RELEASE_LATER if best.time_to_go else about_plans.RELEASE_NOW
+    if _ends_now(plan):
+        when = about_plans.RELEASE_LATER if best.time_to_go else about_plans.RELEASE_NOW
+    else:
+        when = about_plans.RELEASE_AFTER_DATA if best.time_to_go else about_plans.RELEASE_AT_DATA_END
     values = {
         "when": when(time=best.release_time, wait=best.time_to_go, calendar=plan.calendar),
         "cost": best.cost or 0,
@@ -68,6 +73,14 @@ def _describe_best_time(plan: PlanningProblem, best: BestPoint) -> list[str]:
     ]:
         sentences.append(about_plans.CHANCES(chances=chances))
     return sentences
+
+
+def _ends_now(plan: PlanningProblem) -> bool:
+    """Data with dates may be old, and only a tracker's says how old."""
+    if plan.outcomes is None:
+        return True
+    context = plan.outcomes.forecaster.context
+    return context.is_current if context else plan.calendar.date(plan.now) is None
 
 
 def _name_constraints(names: Sequence[str]) -> list[str]:
@@ -108,7 +121,16 @@ def list_plan_cautions(plan: PlanningProblem) -> list[str]:
         cautions.append(about_plans.ON_RELEASE_CYCLE())
     elif forecaster.obstacle:
         cautions.append(about_plans.WITHOUT_GROWTH())
+    if plan.model == FORECAST and plan.tradeoff.goals.reliability_weight and _is_seldom_quiet(plan.outcomes, plan.now):
+        cautions.append(about_plans.MISSION_TOO_LONG())
     return cautions
+
+
+def _is_seldom_quiet(outcomes: ReleaseOutcomes, now: float) -> bool:
+    """So small a chance also rises with the forecast's uncertainty, which would pass for a gain from waiting."""
+    last = outcomes.end_of_life or outcomes.forecaster.sight
+    found = (outcomes(time) for time in (now, (now + last) / 2))
+    return all(each.weights @ np.exp(-each.in_worst_mission) < SELDOM_QUIET for each in found)
 
 
 def warn_if_forecast_disagrees(plan: PlanningProblem, best: BestPoint | None) -> list[str]:

@@ -38,7 +38,7 @@ class Basis:
     recent_defects: int
     project_recent_defects: int
     successors_shipped: int
-    # A mean that favours the latest gaps, the one up to this release included, and passes over patches.
+    # A mean that favours the latest gaps, counts only releases that have shipped, and passes over patches.
     usual_gap_days: float | None
     # The median of the inferred release day, or None if the release has a date.
     assumed_release_day: float | None
@@ -73,7 +73,7 @@ def summarize_basis(release: ReleaseHistory, project: ProjectHistory) -> Basis:
 
 def _measure_gap(release: ReleaseHistory, project: ProjectHistory) -> float | None:
     days, weights = project.release_days, weigh_releases(release, project)
-    if release.release_day is not None:
+    if release.release_day is not None and release.release_day < 0:
         days, weights = np.append(days, release.release_day), np.append(weights, 1.0)
     mean_log_gap, weight = average_gaps(days, weights)
     return max(math.exp(mean_log_gap) - GAP_OFFSET, 0.0) if weight >= LEAST_GAP_WEIGHT else None

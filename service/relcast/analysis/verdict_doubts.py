@@ -1,0 +1,99 @@
+"""Reasons to give no verdict, because the failures that were counted may not be the ones that the targets mean."""
+
+import numpy as np
+
+from relcast.analysis.data_checks import describe_falling_effort
+from relcast.analysis.failure_data import count_without_severity, cut_failure_data
+from relcast.analysis.forecaster import Forecaster
+from relcast.analysis.histories import to_report_days
+from relcast.analysis.targets import build_target_checks
+from relcast.domain.forecast.effort import accumulate_effort
+from relcast.domain.forecast.gate import compute_chance_of_meeting
+from relcast.domain.forecast.outlook import build_outlook
+from relcast.schemas.context import ReleaseReports, TrackerContext
+from relcast.schemas.data import FailureData
+from relcast.schemas.readiness import Targets
+from relcast.text import about_verdicts
+from relcast.trackers.versions import fold_to_line
+
+# Fewer doubtful failures than this are ordinary untidiness.
+LEAST_DOUBTFUL = 5
+RECENT_DAYS = 28
+# The stretch over which a release's share of the project's defects is taken.
+SHARE_DAYS = 182
+# Defects are counted by the week in these units, so targets that were meant in them would be far too easy.
+UNITS_LONGER_THAN_A_WEEK = {"fortnight", "sprint", "iteration", "quarter", "year"}
+
+
+def lacks_severities(data: FailureData, targets: Targets) -> bool:
+    return _needs_labels(data, targets) and 2 * count_without_severity(data) > data.failures
+
+
+def _needs_labels(data: FailureData, targets: Targets) -> bool:
+    # A team that marks only the severities in question says thereby that the other failures are of none of them.
+    marks_only_those = bool(data.severities) and set(data.severities or ()) <= set(targets.severities or ())
+    return bool(targets.severities) and not marks_only_those
+
+
+def doubt_ready(forecaster: Forecaster, targets: Targets) -> str | None:
+    """Give the first reason why a `ready` should not be believed."""
+    doubt = _find_miss_per_effort(forecaster, targets) or _find_untriaged(forecaster.observation.data, targets)
+    if doubt or (context := forecaster.context) is None or context.release is None:
+        return doubt
+    return _find_other_unit(context) or _find_stray_defects(context, context.release)
+
+
+def _find_miss_per_effort(forecaster: Forecaster, targets: Targets) -> str | None:
+    """The release cycle knows nothing of effort, so check that failures are not rare only because testing is."""
+    data = forecaster.data
+    if not forecaster.awaits_launch or not (fallen := describe_falling_effort(data)):
+        return None
+    outlook = build_outlook(data, accumulate_effort(data))
+    conditions = [check.condition for check in build_target_checks(outlook, data, targets, forecaster.calendar)]
+    misses = compute_chance_of_meeting(outlook, conditions) < targets.confidence
+    return about_verdicts.MISSED_PER_EFFORT(cause=fallen) if misses else None
+
+
+def _find_untriaged(data: FailureData, targets: Targets) -> str | None:
+    """The last quarter of the data sets the forecast, so serious failures must not be rare there for want of triage."""
+    if not _needs_labels(data, targets):
+        return None
+    earlier = cut_failure_data(data, 0.75 * data.end)
+    recent = data.failures - earlier.failures
+    unlabelled = count_without_severity(data) - count_without_severity(earlier)
+    is_doubtful = unlabelled >= LEAST_DOUBTFUL and 2 * unlabelled > recent
+    return about_verdicts.RECENT_SEVERITIES_MISSING(unlabelled=unlabelled, recent=recent) if is_doubtful else None
+
+
+def _find_other_unit(context: TrackerContext) -> str | None:
+    unit = context.unused_time_unit
+    is_longer = unit is not None and unit.casefold().removesuffix("s") in UNITS_LONGER_THAN_A_WEEK
+    return about_verdicts.TARGETS_IN_OTHER_UNIT(unit=unit) if is_longer else None
+
+
+def _find_stray_defects(context: TrackerContext, release: ReleaseReports) -> str | None:
+    """A release also looks quiet when its defects are filed under a like name or none, or are not counted at all."""
+
+    def count(reported: list[int], days: float) -> int:
+        return int(np.count_nonzero(to_report_days(reported, context.known_until) >= -days))
+
+    others = context.other_releases
+    if not (release.reported or context.unassigned or any(other.reported for other in others)):
+        return about_verdicts.NOTHING_COUNTS()
+    own = count(release.reported, RECENT_DAYS)
+    least = max(LEAST_DOUBTFUL, 2 * own)
+    line = fold_to_line(release.name)
+    # A version of the same line that has shipped is a release in its own right.
+    alike = {
+        other.name: count(other.reported, RECENT_DAYS)
+        for other in others
+        if fold_to_line(other.name) == line and not (other.released_at and other.released_at <= context.known_until)
+    }
+    if not context.has_shipped and sum(alike.values()) >= least:
+        return about_verdicts.DEFECTS_UNDER_LIKE_NAME(
+            own=own, others=sum(alike.values()), release=max(alike, key=lambda name: alike[name])
+        )
+    lately = 1 + count(release.reported, SHARE_DAYS)
+    share = lately / (lately + sum(count(other.reported, SHARE_DAYS) for other in others))
+    unassigned = count(context.unassigned, RECENT_DAYS)
+    return about_verdicts.DEFECTS_UNASSIGNED(own=own, unassigned=unassigned) if share * unassigned >= least else None
