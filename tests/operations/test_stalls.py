@@ -14,16 +14,19 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from relcast.store.database import Database
 from relcast.store.faults import explain_fault
-from tests.support.calls import PAPER_PLAN, PL1, new_project, new_release, ok, refused, result, upload
+from tests.support.calls import PL1, QUICK_FIT, new_project, new_release, ok, refused, result, upload
 from tests.support.servers import eventually, require, sql
 
 ONE_MORE = {"kind": "counts", "counts": [1]}
 
 
+def assert_a_job_runs(client):
+    assert result(client, f"{new_release(client, new_project(client), data=PL1)}/fits", QUICK_FIT)["fits"]
+
+
 def test_postgresql_that_is_frozen_locked_or_full_gives_503_and_the_service_recovers(own_postgres, start):
     postgres = own_postgres()
     client = start(postgres.url, database_timeout_seconds=1).client
-    client.timeout = 30
     release = new_release(client, new_project(client))
     with postgres.frozen(), ThreadPoolExecutor(3) as threads:
         calls = [
@@ -51,7 +54,7 @@ def test_postgresql_that_is_frozen_locked_or_full_gives_503_and_the_service_reco
 
     ok(client.post(f"{release}/data", json=ONE_MORE))
     assert ok(client.get(f"{release}/data"))["counts"] == [1]
-    assert result(client, "/v1/release-plans", PAPER_PLAN)["status"] == "optimal"
+    assert_a_job_runs(client)
 
 
 @pytest.mark.lowest_versions
@@ -78,7 +81,6 @@ def test_sqlite_that_is_locked_or_cannot_grow_gives_503_and_the_service_recovers
     require(hasattr(resource, "prlimit"), "Linux's limits on a running process")
     server = start(sqlite, database_timeout_seconds=1, worker_timeout_seconds=1)
     client, process = server.client, psutil.Process(server.process.pid)
-    client.timeout = 20
     release = new_release(client, new_project(client))
     with contextlib.closing(sqlite3.connect(sqlite.removeprefix("sqlite:///"))) as rival:
         rival.execute("BEGIN IMMEDIATE")
@@ -96,7 +98,7 @@ def test_sqlite_that_is_locked_or_cannot_grow_gives_503_and_the_service_recovers
     ok(client.post(f"{release}/data", json=ONE_MORE))
     assert ok(client.get(f"{release}/data"))["counts"] == [1]
     eventually(lambda: client.get("/readyz").is_success)
-    assert result(client, "/v1/release-plans", PAPER_PLAN)["status"] == "optimal"
+    assert_a_job_runs(client)
 
 
 def test_a_writer_does_not_wait_for_good_behind_another_of_its_own_process(sqlite):
