@@ -10,10 +10,11 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support.calls import PAPER_PLAN, PL1, QUICK_FIT, ended, long_plan, ok, refused
+from tests.support.calls import PL1, QUICK_FIT, ended, long_plan, ok, refused
 from tests.support.servers import are_gone, eventually, sql
 
 QUICK_CALL = {"data": PL1, **QUICK_FIT}
+SMALL_PLAN = long_plan(generations=5, population=20)
 
 
 def slow_call(models):
@@ -39,7 +40,7 @@ def wait_until_computing(process):
 
 def assert_all_works(client):
     ok(client.post("/v1/analyses", json=QUICK_CALL))
-    job = ended(client, ok(client.post("/v1/release-plans", json=PAPER_PLAN)))
+    job = ended(client, ok(client.post("/v1/release-plans", json=SMALL_PLAN)))
     assert (job["status"], job["attempts"]) == ("succeeded", 1)
     eventually(lambda: client.get("/readyz").is_success)
 
@@ -62,7 +63,7 @@ def test_dead_pool_processes_are_replaced_and_readiness_shows_when_they_cannot_b
     calls_process = min(server.pool_processes(), key=lambda each: each.nice())
     has_begun = wait_until_computing(calls_process)
     with ThreadPoolExecutor(1) as thread:
-        call = thread.submit(client.post, "/v1/analyses", json=slow_call(2))
+        call = thread.submit(client.post, "/v1/analyses", json=slow_call(1))
         has_begun()
         calls_process.kill()
         ok(call.result())
@@ -72,7 +73,7 @@ def test_dead_pool_processes_are_replaced_and_readiness_shows_when_they_cannot_b
     (socket,) = temporary_folder.glob("pymp-*/*")
     hidden = socket.rename(temporary_folder / "hidden")
     kill_all(server.pool_processes())
-    job = ok(client.post("/v1/release-plans", json=PAPER_PLAN))
+    job = ok(client.post("/v1/release-plans", json=SMALL_PLAN))
     assert "can be started" in refused(client.post("/v1/analyses", json=QUICK_CALL), 503)
     eventually(lambda: "can be started" in client.get("/readyz").text)
     refused(client.get("/readyz"), 503)
@@ -88,13 +89,13 @@ def test_dead_pool_processes_are_replaced_and_readiness_shows_when_they_cannot_b
 def test_sigterm_to_every_process_lets_a_call_finish_and_charges_no_job(sqlite, start):
     server = start(sqlite, analysis_processes=1, job_processes=1, drain_seconds=60)
     calls_process, jobs_process = sorted(server.pool_processes(), key=lambda each: each.nice())
-    job = ok(server.client.post("/v1/release-plans", json=long_plan(40, 100)))
+    job = ok(server.client.post("/v1/release-plans", json=long_plan(20, 100)))
     wait_until_computing(jobs_process)()
     # Paused, so that both are sure to be at work when the signal comes.
     jobs_process.suspend()
     has_begun, family = wait_until_computing(calls_process), server.family()
     with ThreadPoolExecutor(1) as thread:
-        call = thread.submit(server.client.post, "/v1/analyses", json=slow_call(2))
+        call = thread.submit(server.client.post, "/v1/analyses", json=slow_call(1))
         has_begun()
         calls_process.suspend()
         os.killpg(server.process.pid, signal.SIGTERM)
