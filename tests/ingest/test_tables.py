@@ -134,10 +134,10 @@ def test_the_source_says_how_the_file_was_read():
 @pytest.mark.parametrize(
     ("content", "says"),
     [
-        ("524\n291\n303\n", "give layout"),
+        ("524\n291\n303\n", "needs a layout. Give layout=counts"),
         (
             "T,FC\n" + "".join(f"{row},{row * 3}\n" for row in range(1, 11)),
-            "probably cumulative; give layout=cumulative_counts",
+            "probably cumulative. Give layout=cumulative_counts",
         ),
         (
             WEEKLY.replace("7,22", "7,23"),
@@ -153,10 +153,10 @@ def test_the_source_says_how_the_file_was_read():
         ("Week,Bugs,Incidents\n1,4,2\n2,3,1\n", "Both Bugs .* and Incidents .* columns="),
         ("Week,Failures,Effort\n1,4,37,5\n2,3,40\n", "Row 2 has 4 values"),
         ('Week,Failures,Notes\n1,4,"open\n2,3,x\n', "never closed"),
-        ("IF;Notes\n1,250;x\n2,500;y\n", "decimal=point or decimal=comma"),
+        ("IF;Notes\n1,250;x\n2,500;y\n", "decimal=point .* or decimal=comma"),
         ("Date,Failures\n1/2/2025,4\n1/3/2025,2\n", "date_order"),
-        ("Release,Week,Failures\nA,1,4\nB,1,2\n", "give release as one of: A, B"),
-        (workbook(One=NUMBERS, Two=NUMBERS), "give sheet as one of: One, Two"),
+        ("Release,Week,Failures\nA,1,4\nB,1,2\n", "give release as one of: A .*, B"),
+        (workbook(One=NUMBERS, Two=NUMBERS), "Give sheet=One .* or sheet=Two"),
         ("", "no data"),
         ("<html><body>Sign in</body></html>", "HTML"),
         (b"PK\x03\x04broken", "not a workbook"),

@@ -1,6 +1,7 @@
 """Converts the FailureData of a request to the domain's arrays, and filters it by severity."""
 
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
@@ -39,6 +40,22 @@ def filter_severities(data: FailureData, severities: Sequence[Severity] | None) 
 def count_without_severity(data: FailureData) -> int:
     """Count the failures that have no severity."""
     return data.failures - (filter_severities(data, list(data.severities)).failures if data.severities else 0)
+
+
+def assume_severity(data: FailureData, severity: Severity, since: float) -> FailureData:
+    """Give this severity to the failures after `since` that have none. The layers are left out."""
+    graded: dict[Severity, list[Any]] = dict(data.severities or {})
+    if isinstance(data, CountsData):
+        others = [counts for name, counts in graded.items() if name != severity]
+        own = graded.get(severity, [0] * len(data.counts))
+        graded[severity] = [
+            data.counts[period] - sum(counts[period] for counts in others) if end > since else own[period]
+            for period, end in enumerate(data.period_ends)
+        ]
+    else:
+        ungraded = Counter(data.failure_times) - Counter(chain(*graded.values()))
+        graded[severity] = sorted([*graded.get(severity, ()), *(time for time in ungraded.elements() if time > since)])
+    return data.model_copy(update={"severities": graded, "layers": None})
 
 
 def _keep_severities(series: FailureData | LayerCounts | LayerTimes, severities: Sequence[Severity]) -> Any:

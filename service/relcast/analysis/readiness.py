@@ -8,7 +8,7 @@ from relcast.analysis.data_checks import (
     warn_of_long_silence,
     warn_of_old_data,
 )
-from relcast.analysis.failure_data import count_without_severity, to_failures
+from relcast.analysis.failure_data import assume_severity, count_without_severity, to_failures
 from relcast.analysis.forecast_basis import list_forecast_notes
 from relcast.analysis.forecaster import Forecaster
 from relcast.analysis.ready_time import estimate_ready_time
@@ -42,7 +42,7 @@ def assess_readiness(
         readiness.summary = about_verdicts.NO_VERDICT(cause=readiness.summary)
     elif observation is None or observation.data.end == 0:
         readiness = _withhold_verdict([about_verdicts.NO_DATA()], observation, targets)
-    elif _lacks_severities(observation.data, targets):
+    elif _lacks_severities(observation.data, targets, context):
         readiness = _withhold_verdict([about_verdicts.SEVERITIES_MOSTLY_MISSING()], observation, targets)
     else:
         readiness = _judge(Forecaster(observation, context, targets.severities), targets)
@@ -51,10 +51,38 @@ def assess_readiness(
     return readiness
 
 
-def _lacks_severities(data: FailureData, targets: Targets) -> bool:
+def _lacks_severities(data: FailureData, targets: Targets, context: TrackerContext | None) -> bool:
+    return 2 * _count_unknown_severities(data, targets, context) > data.failures
+
+
+def _count_unknown_severities(data: FailureData, targets: Targets, context: TrackerContext | None) -> int:
+    """Count the failures that may or may not be of the targets' severities."""
+    if not targets.severities:
+        return 0
     # A team that marks only the severities in question says thereby that the other failures are of none of them.
-    marks_only_those = bool(data.severities) and set(data.severities or ()) <= set(targets.severities or ())
-    return bool(targets.severities) and 2 * count_without_severity(data) > data.failures and not marks_only_those
+    marks_only_those = bool(data.severities) and set(data.severities or ()) <= set(targets.severities)
+    return 0 if marks_only_those and not (context and context.unknown_severities) else count_without_severity(data)
+
+
+def _find_miss_by_severity(forecaster: Forecaster, targets: Targets) -> str | None:
+    """Judge again as if the failures of unknown severity were of those in question."""
+    observation, context = forecaster.observation, forecaster.context
+    unknown = _count_unknown_severities(observation.data, targets, context)
+    if not unknown or not targets.severities:
+        return None
+    severity = targets.severities[0]
+    if context:
+        graded = context.severities | {severity: context.severities.get(severity, 0) + unknown}
+        context = context.model_copy(update={"severities": graded})
+    # Early failures make the fall look steeper, so the later ones alone can be the worse case.
+    for since in (-1, observation.data.end / 2):
+        supposed = observation.model_copy(update={"data": assume_severity(observation.data, severity, since)})
+        worse = Forecaster(supposed, context, targets.severities)
+        futures, checks = check_targets_at(worse, targets, worse.start)
+        if compute_chance_of_meeting(futures, [check.condition for check in checks]) < targets.confidence:
+            chosen = list(dict.fromkeys(targets.severities))
+            return about_verdicts.SEVERITIES_COULD_DECIDE(failures=unknown, severities=chosen)
+    return None
 
 
 def _judge(forecaster: Forecaster, targets: Targets) -> Readiness:
@@ -65,7 +93,9 @@ def _judge(forecaster: Forecaster, targets: Targets) -> Readiness:
     probability = compute_chance_of_meeting(futures, conditions)
     shortest_test = _find_shortest_test(data, checks, calendar)
     verdict = _decide_verdict(probability, targets.confidence, data, shortest_test)
-    if verdict == "ready" and (doubt := _find_miss_per_effort(forecaster, targets)):
+    if verdict == "ready" and (
+        doubt := _find_miss_per_effort(forecaster, targets) or _find_miss_by_severity(forecaster, targets)
+    ):
         return _withhold_verdict([doubt], forecaster.observation, targets)
     fall = find_fall_needed(futures, conditions, targets.confidence) if probability < targets.confidence else 1.0
     ready_at = estimate_ready_time(forecaster, targets, fall, shortest_test)

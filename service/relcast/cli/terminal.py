@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from itertools import groupby
 
 from relcast.schemas.analysis import Analysis
 from relcast.schemas.fit import Fit
@@ -80,4 +81,7 @@ def _reading(analysis: Analysis, source: Source) -> Iterator[str]:
     if source.columns:
         yield "Columns: " + ", ".join(f"{role} from {name}" for role, name in source.columns.items()) + "."
     yield from (f"Skipped {format_count(each.count, 'row')}: {each.reason}." for each in source.skipped)
+    for field, words in groupby(source.words, lambda each: each.field):
+        listed = (f"{each.word} ({each.count:,}, {each.meaning.replace('_', ' ')})" for each in words)
+        yield f"{field.capitalize()}: {', '.join(listed)}."
     yield from source.notes

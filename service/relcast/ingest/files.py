@@ -4,22 +4,29 @@ import contextlib
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import UTC
+from functools import partial
 from typing import Any, get_args
 
 from relcast.errors import InputError
+from relcast.ingest.advice import add_advice
+from relcast.ingest.choices import ChoiceNeededError
 from relcast.ingest.formats.decoding import decode_text
 from relcast.ingest.formats.delimited_text import read_delimited
 from relcast.ingest.formats.json_documents import documents_to_grid, parse_documents, unwrap_json
 from relcast.ingest.formats.json_versions import find_issue_versions, find_listed_versions, read_versions
+from relcast.ingest.formats.markup import is_markup, read_markup
 from relcast.ingest.formats.workbooks import is_workbook, read_workbook
 from relcast.ingest.grid import Grid
 from relcast.ingest.series.assembly import Series, validate_failure_data
 from relcast.ingest.tables.by_release import read_failure_table
-from relcast.ingest.tables.column_roles import ASK_LAYOUT, assign_column_roles, holds_dates, holds_numbers
+from relcast.ingest.tables.column_roles import assign_column_roles, holds_dates, holds_numbers
 from relcast.ingest.tables.headers import find_table
 from relcast.ingest.tables.issues import find_issue_columns, presume_defects, read_issues
+from relcast.ingest.tables.orientation import turn_upright
 from relcast.ingest.tables.release_dates import find_release_columns, has_release_dates, read_release_dates
+from relcast.ingest.tables.spellings import apply_legends, convert_durations, translate_months
 from relcast.ingest.tables.table import Table
+from relcast.ingest.tables.unrecognised import lists_periods, refuse_unrecognised
 from relcast.ingest.values import dates
 from relcast.ingest.values.column_names import QUALIFIED, find_table_role, names_one_failure
 from relcast.ingest.values.numbers import Decimal, detect_decimal_marks
@@ -29,8 +36,11 @@ from relcast.text import about_files
 from relcast.text.folding import fold_to_words
 from relcast.trackers.issue import Issue
 from relcast.trackers.versions import Version
+from relcast.trackers.word_counts import count_words
 
 DECIMAL_SAMPLE_ROWS = 2_000
+# About how much longer a workbook takes to read than text of its size.
+_WORKBOOK_COST = 4
 _TRACKER_ROLES = {"id", "status", "resolution", "type", "labels", "updated", "priority"}
 # A list of versions may have ids and states, but none of these.
 _ISSUE_ONLY_ROLES = {"created", "resolution", "labels", "priority", "severity"}
@@ -51,13 +61,21 @@ class FileContents:
 
 
 def read_file(content: bytes, options: ReadOptions) -> FileContents:
+    try:
+        return _read_content(content, options)
+    except ChoiceNeededError as refusal:
+        size = len(content) * (_WORKBOOK_COST if is_workbook(content) else 1)
+        raise add_advice(refusal, options, partial(_read_content, content), size) from None
+
+
+def _read_content(content: bytes, options: ReadOptions) -> FileContents:
     if is_workbook(content):
         return _read_grid(read_workbook(content, options.sheet), options)
     text, encoding, guessed = decode_text(content, options.encoding)
-    if text.lstrip()[:1] == "<" and text.rstrip()[-1:] == ">":
-        raise InputError("The file is HTML or XML, perhaps a sign-in page; export CSV, xlsx or JSON instead.", "file")
     documents: list[Any] = []
-    if (bare := unwrap_json(text)) is None:
+    if is_markup(text):
+        grid = read_markup(text)
+    elif (bare := unwrap_json(text)) is None:
         grid = read_delimited(text, options)
     elif own := _read_own_format(documents := parse_documents(bare), encoding):
         return own
@@ -88,6 +106,7 @@ def _read_tracker_list(documents: list[Any], options: ReadOptions, encoding: str
 
 def _read_grid(grid: Grid, options: ReadOptions) -> FileContents:
     """1,234 may be a decimal or a thousand. Where only one reading makes the table consistent, that is the one."""
+    turn_upright(grid, options)
 
     def read(decimal: Decimal | None) -> FileContents:
         fresh = replace(grid, notes=list(grid.notes), warnings=list(grid.warnings), skipped=defaultdict(list))
@@ -123,12 +142,17 @@ def _read_own_format(documents: list[Any], encoding: str) -> FileContents | None
 def _read_table(table: Table) -> FileContents:
     if not table.rows:
         raise InputError(f"The file has no rows of data under its names ({table.listed}); export it again.", "file")
+    translate_months(table)
+    apply_legends(table)
     layout, of_issues = table.options.layout, find_issue_columns(table)
     if layout == "release_dates" or (layout is None and table.options.columns.keys() & {"released", "planned"}):
         return _read_release_table(table)
     if layout == "defects" or (layout is None and _lists_issues(table, of_issues)):
         return _read_issue_table(table, of_issues)
+    in_hours = convert_durations(table)
     columns = assign_column_roles(table)
+    if any(columns.roles.get(role) in in_hours for role in ("gap", "failure_time", "time", "length")):
+        columns.time_unit = "hour"
     if columns.has_counts or columns.has_times:
         series, source = read_failure_table(table, columns)
         return FileContents(source, series)
@@ -138,18 +162,14 @@ def _read_table(table: Table) -> FileContents:
     dated = "created" in of_issues and any(
         dates.parse(cell, None, UTC) for cell in table.filled(of_issues["created"][0])[:20]
     )
+    if dated and lists_periods(table, of_issues["created"][0]) and "id" not in of_issues:
+        raise refuse_unrecognised(table)
     if dated or len(of_issues.keys() & _TRACKER_ROLES) > 1:
         return _read_issue_table(table, of_issues)
     used = table.used_columns()
     if len(used) == 1 and holds_dates(table, used[0]):
         return _read_issue_table(table, {"created": used})
-    if len(used) <= 2 and any(holds_numbers(table, column) for column in used):
-        raise InputError(f"Nothing in the file says what its numbers are; {ASK_LAYOUT}.", "layout")
-    raise InputError(
-        "No column was recognised as failures or as a creation date; name one, as in "
-        f'columns={{"count": NAME}} or columns={{"created": NAME}}, or give layout. The file has: {table.listed}.',
-        "columns",
-    )
+    raise refuse_unrecognised(table)
 
 
 def _lists_versions(table: Table) -> bool:
@@ -173,6 +193,8 @@ def _lists_issues(table: Table, columns: dict[str, list[int]]) -> bool:
         return "created" in columns
     if table.options.columns.keys() & {"count", "cumulative_count"} or not holds_dates(table, columns["created"][0]):
         return False
+    if "id" not in columns and lists_periods(table, columns["created"][0]):
+        return False
     counts = [
         each for role in ("count", "cumulative_count") for each in table.candidates(find_table_role).get(role, ())
     ]
@@ -182,9 +204,18 @@ def _lists_issues(table: Table, columns: dict[str, list[int]]) -> bool:
         return False
     return (
         len(columns.keys() & _TRACKER_ROLES)
-        + (fold_to_words(table.names[columns["created"][0]]) not in ("date", "time"))
+        + (
+            fold_to_words(table.names[columns["created"][0]]) != "time"
+            and not _is_plain_date(table.names[columns["created"][0]])
+        )
         > 1
     )
+
+
+def _is_plain_date(name: str) -> bool:
+    """`Date`, in any language, may as well be a period's."""
+    found = find_table_role(name)
+    return found is not None and found[0] == "date" and len(fold_to_words(name).split()) == 1
 
 
 def _read_issue_table(table: Table, columns: dict[str, list[int]]) -> FileContents:
@@ -195,6 +226,8 @@ def _read_issue_table(table: Table, columns: dict[str, list[int]]) -> FileConten
     if table.options.layout is None and "id" not in columns and len(versions) == len(issues) > 1:
         table.grid.warn(about_files.MAYBE_RELEASE_DATES())
     named = {role: table.label(each[0]) for role, each in columns.items()}
-    return FileContents(
-        table.grid.source("defects", named, len(issues)), issues=issues, rows=[number for number, _ in found]
-    )
+    words, warnings = count_words(issues, table.options.rules)
+    table.grid.warnings += warnings
+    source = table.grid.source("defects", named, len(issues))
+    source.words, source.unused_columns = words, table.list_unused({at for each in columns.values() for at in each})
+    return FileContents(source, issues=issues, rows=[number for number, _ in found])

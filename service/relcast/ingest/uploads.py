@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from relcast.errors import InputError
+from relcast.ingest.advice import describe_defects, describe_series
 from relcast.ingest.files import FileContents, read_file
 from relcast.ingest.grid import ROWS_SHOWN
 from relcast.ingest.series.assembly import Series
@@ -34,8 +35,9 @@ def read_series(content: bytes, options: ReadOptions, started_at: datetime | Non
     if options.release and names:
         return contents.series[names.index(require_release(options.release, names))], contents.source
     if len(names) > 1:
+        offers = [f"{series.release} ({describe_series(series)})" for series in contents.series]
         raise InputError(
-            f"The file holds several releases; give release as one of: {format_first(names, RELEASES_SHOWN)}.",
+            f"The file holds several releases; give release as one of: {format_first(offers, RELEASES_SHOWN)}.",
             "release",
         )
     return contents.series[0], contents.source
@@ -77,10 +79,19 @@ def _count_defects(contents: FileContents, options: ReadOptions, started_at: dat
             "; ".join(f"for {len(rows)}, {reason}" for reason, rows in list(skipped.items())[:5])
             or "it has only pull requests"
         )
-        raise InputError(
-            f"No issue in the file counts as a defect: {causes}. Give count_all=true, or rules with your defect_types.",
-            "rules",
+        everything = DefectClassifier(options.rules.model_copy(update={"count_all": True}))
+        others = [
+            issue
+            for issue in contents.issues
+            if (not wanted or get_named_release(issue, options.rules) == wanted)
+            and not (everything.exclusion(issue) or (started_at and issue.created_at < started_at))
+        ]
+        cure = (
+            f" Give count_all=true ({describe_defects(others, options)}), or rules with your defect_types."
+            if others
+            else ""
         )
+        raise InputError(f"No issue in the file counts as a defect: {causes}.{cure}", "rules")
     source.skipped += [
         Skipped(reason=reason, count=len(rows), rows=rows[:ROWS_SHOWN]) for reason, rows in skipped.items()
     ]

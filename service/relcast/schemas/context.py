@@ -41,6 +41,8 @@ class TrackerContext(Request):
     retired_at: datetime | None = None
     # The project's defects of each severity.
     severities: dict[Severity, int] = {}
+    # The release's defects whose severity or priority is a word that the rules do not know.
+    unknown_severities: int = 0
     # None for a file, which ends with its last defect.
     freshness: Freshness | None = None
 

@@ -72,7 +72,11 @@ Words = Annotated[list[Label], Field(max_length=200)]
 
 
 class CountingRules(Request):
-    """Names are compared without regard to case, spaces or punctuation."""
+    """Names are compared without regard to case, spaces or punctuation.
+
+    While `defect_types` or `excluded_resolutions` holds all its defaults, it also takes the usual words for them in
+    ten languages, such as `Recurring bug`, `Anomalie`, `By Design` and `Doublon`.
+    """
 
     defect_types: Words = Field(
         ["Bug", "Defect", "Incident"], description="An issue with a type counts if it is one of these."
@@ -117,6 +121,12 @@ class CountingRules(Request):
         [],
         description="The custom field that holds the severity: its id in Jira's JSON and webhooks, such as "
         "`customfield_10050`, and its name in a CSV.",
+    )
+    exact_words: bool = Field(
+        False,
+        strict=True,
+        description="Take only the types and resolutions listed, and none of the usual words for them. True in a "
+        "project that was stored before this rule existed, so that its counts stay as they were.",
     )
 
 

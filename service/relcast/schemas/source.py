@@ -4,10 +4,20 @@ from typing import Literal
 
 from pydantic import Field
 
-from relcast.schemas.base import Response
+from relcast.schemas.base import Response, Severity
 from relcast.schemas.codes import Sentence, WithNoteCodes, WithReasonCode, WithWarningCodes
 
 Layout = Literal["counts", "cumulative_counts", "gaps", "times", "defects", "release_dates"]
+WordField = Literal["type", "resolution", "status", "severity", "priority"]
+WordMeaning = Literal["counted", "not_counted", Severity, "no_severity"]
+
+
+class WordCount(Response):
+    field: WordField
+    word: str
+    count: int = Field(description="The issues in which it had a say. The resolution of a task has none.")
+    meaning: WordMeaning = Field(description="What was made of it.")
+    known: bool = Field(description="False if neither the rules nor the usual words have it.")
 
 
 class Skipped(Response, WithReasonCode):
@@ -17,7 +27,7 @@ class Skipped(Response, WithReasonCode):
 
 
 class Source(Response, WithNoteCodes, WithWarningCodes):
-    format: str = Field(description="`text`, `workbook`, `json` or `json_lines`.")
+    format: str = Field(description="`text`, `workbook`, `json`, `json_lines`, `html` or `xml`.")
     encoding: str | None
     separator: str | None
     sheet: str | None
@@ -29,3 +39,7 @@ class Source(Response, WithNoteCodes, WithWarningCodes):
     skipped: list[Skipped]
     notes: list[Sentence] = Field(description="Choices that were made in reading it.")
     warnings: list[Sentence] = Field(description="Those that could well be wrong.")
+    unused_columns: list[str] = Field([], description="The columns that hold something and were not read; up to 100.")
+    words: list[WordCount] = Field(
+        [], description="For issues: the whole file's types, resolutions and severities; up to 100 of each field."
+    )

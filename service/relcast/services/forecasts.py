@@ -14,9 +14,10 @@ from relcast.schemas.base import Phase, Severity
 from relcast.schemas.context import ForecastInput, Freshness, ReleaseReports, TrackerContext
 from relcast.schemas.observation import Observation
 from relcast.services import projects, release_data
-from relcast.store.defects import count_by_severity, load_report_times
+from relcast.store.defects import count_by_severity, count_ungraded, load_report_times
 from relcast.store.releases import find_releases_with_own_data, load_releases
 from relcast.store.tables import ProjectRow, ReleaseRow, now
+from relcast.trackers.severities import is_unset
 from relcast.trackers.versions import version_sort_key
 
 # A caller's clock may run a little ahead of this machine's.
@@ -78,6 +79,11 @@ class ProjectView:
         known_until = min(self._known_until, release.retired_at or self._known_until)
         observation = release_data.count_defects_until(self._session, release, phase, known_until)
         context = self._make_context(release, known_until, release.retired_at)
+        context.unknown_severities = sum(
+            count
+            for severity, priority, count in count_ungraded(self._session, self._project, release.id, known_until)
+            if not (is_unset(severity) and is_unset(priority))
+        )
         if self._as_of:
             context.as_of = self._as_of
         return observation, context

@@ -27,7 +27,7 @@ from relcast.services.export_coverage import Coverage
 from relcast.store.defects import find_newest_creation, is_from_feed
 from relcast.store.tables import DefectRow, ProjectRow
 from relcast.text import about_defects, about_files
-from relcast.text.folding import fold_to_key
+from relcast.trackers.counting import DefectClassifier
 from relcast.trackers.issue import EXPORTED, Issue
 from relcast.trackers.merging import Channel, Origin
 from relcast.trackers.versions import fold_to_line
@@ -109,7 +109,8 @@ def _withdraw_presumption(
         DefectRow.project_id == project.id, DefectRow.counted, ~DefectRow.presumed_defect, is_from_feed(project, feed)
     )
     rules, types = projects.get_rules(project), set(session.scalars(query.distinct()))
-    by_label = {each for each in types if fold_to_key(each or "") not in map(fold_to_key, rules.defect_types)}
+    classifier = DefectClassifier(rules)
+    by_label = {each for each in types if not classifier.is_defect_type(each or "")}
     shows_types = types - by_label and any(issue.type is not None for issue in issues)
     shows_labels = by_label and any(issue.labels is not None for issue in issues)
     if rules.count_all or not (shows_types or shows_labels):

@@ -2,6 +2,7 @@
 
 import base64
 import secrets
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
@@ -63,7 +64,12 @@ def remove_secret(project: ProjectRow, tracker: str) -> None:
 
 
 def get_rules(project: ProjectRow) -> CountingRules:
-    return CountingRules.model_validate(project.counting_rules)
+    return load_rules(project.counting_rules)
+
+
+def load_rules(stored: dict[str, Any]) -> CountingRules:
+    """Rules that were stored without `exact_words` were matched exactly, and go on meaning what they meant."""
+    return CountingRules.model_validate({"exact_words": True} | stored)
 
 
 def get_zone(project: ProjectRow) -> ZoneInfo:
@@ -79,4 +85,5 @@ def to_response(project: ProjectRow) -> Project:
     stored = {
         name: getattr(project, name) for name in Project.model_fields if name not in ("webhooks", "unverified_gap")
     }
+    stored["counting_rules"] = get_rules(project)
     return Project(**stored, webhooks=sorted(project.webhook_secrets), unverified_gap=to_gap(project))

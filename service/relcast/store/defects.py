@@ -61,6 +61,17 @@ def count_by_severity(session: Session, project: ProjectRow, before: datetime) -
     return {severity: count for severity, count in session.execute(query) if severity}
 
 
+def count_ungraded(
+    session: Session, project: ProjectRow, release_id: int, before: datetime
+) -> Sequence[tuple[str | None, str | None, int]]:
+    """Count a release's defects that got no severity, by the tracker's severity and priority."""
+    words = (DefectRow.severity, DefectRow.priority)
+    query = select(*words, func.count()).where(
+        *_counted_before(project, before), DefectRow.release_id == release_id, DefectRow.grade.is_(None)
+    )
+    return session.execute(query.group_by(*words)).all()
+
+
 def find_newest_defect(session: Session, project: ProjectRow) -> datetime | None:
     query = select(DefectRow.created_at).where(DefectRow.project_id == project.id, DefectRow.counted)
     return session.scalar(query.order_by(DefectRow.created_at.desc()).limit(1))

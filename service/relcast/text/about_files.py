@@ -1,10 +1,11 @@
 """How a file was read."""
 
-from relcast.text.messages import Reason
+from relcast.text.messages import Reason, Wording
 
 # Rows that were passed over.
 BLANK_ROW = Reason("blank_row", "blank")
 TITLE_ROW = Reason("title_row", "a title or a note")
+HINT_ROW = Reason("hint_row", "hints on filling in the columns")
 TOTAL_ROW = Reason("total_row", "a total")
 REPEATED_HEADER = Reason("repeated_header", "the header again")
 EMPTY_PERIOD = Reason("period_not_filled_in", "no failures entered yet")
@@ -66,8 +67,76 @@ IDS_DATED = Reason(
 COUNTED_BY_PERIOD = Reason(
     "counted_by_period", "Defects were counted by {period} in {zone}, from {start:date} to the last on {last:date}."
 )
+COLUMNS_UNUSED = Reason("columns_unused", "These columns were not used: {columns}.")
+PERIODS_ACROSS = Reason(
+    "periods_across_columns",
+    "The periods run across the columns, so rows and columns were swapped: a row's number here is a column's in the "
+    "file.",
+)
+DURATIONS_AS_HOURS = Reason("durations_as_hours", "{column} was read as {form}, and turned into hours.")
+LEGEND_APPLIED = Reason("legend_applied", "The codes under {column} were read by their legend.")
+MONTHS_TRANSLATED = Reason("months_translated", "The months under {column} were read as {language}.")
+ONLY_DATE_COLUMN = Reason(
+    "only_date_column", "{column} is the only column of dates or periods, so it is the time axis."
+)
 
 # Warnings.
+UNKNOWN_TYPES = Reason(
+    "unknown_types",
+    "These types are not known, and were not counted: {words}. If one is a defect, add it to the rule defect_types.",
+)
+UNKNOWN_RESOLUTIONS = Reason(
+    "unknown_resolutions",
+    "These resolutions or statuses are not known, and were counted as defects: {words}. If one means that there was no "
+    "defect, add it to the rule excluded_resolutions.",
+)
+UNKNOWN_SEVERITY_WORDS = Reason(
+    "unknown_severity_words",
+    "These severities or priorities are not known: {words}. Give each its meaning in the rule severities, or those "
+    "failures may be missing when severities are chosen.",
+)
+USUAL_WORDS_OFF = Reason(
+    "usual_words_off",
+    "The rule exact_words is set, so these did not get their usual meaning: {words}. Set it to false, or list them.",
+)
+NO_TIME_AXIS = Reason(
+    "no_time_axis",
+    "No column says when the failures came, so each row was taken as one period, in the file's order. If the rows are "
+    "modules, classes or the like, the result means nothing. If they are periods, add a column such as Week, or name "
+    'one with columns={{"period": NAME}}.',
+)
+MAYBE_OPEN_DEFECTS = Reason(
+    "may_be_open_defects",
+    "The numbers under {columns} may be the defects still open at each time, since {cause}. They were read as new "
+    "failures, which would count a defect again in each period; if they are open ones, send the new ones instead.",
+)
+NAMED_AS_OPEN = Wording("the file calls them so")
+TOO_STEADY = Wording("they change far less from row to row than new failures do")
+RUNNING_TOTAL_SUMMED = Reason(
+    "running_total_summed",
+    "{column} looks like a running total, yet its rows were added up. If it is one, give layout={layout}.",
+)
+RUNNING_TOTAL_REPAIRED = Reason(
+    "running_total_repaired",
+    "{column} is a running total, but is out of order in {rows}. Check that in the file.",
+)
+ROW_REPAIRED = Wording("row {row}, where {stated:g} was read as {used:g}")
+COLUMN_HAS_BLANKS = Reason(
+    "column_has_blanks", "Row {row} has nothing under {column}, so that column was not used; fill it in to use it."
+)
+OTHER_TABLES = Reason(
+    "other_tables",
+    "Only the page's longest table was read, and not its {tables:count other}; if that is wrong, save the right "
+    "one as CSV.",
+)
+COLUMN_ORDER_ASSUMED = Reason(
+    "column_order_assumed",
+    "The columns have no names, and were read as {roles:list}, in that order. If that is wrong, give columns.",
+)
+DURATION_FORM_ASSUMED = Reason(
+    "duration_form_assumed",
+    "{column} was read as hours and minutes. If it is minutes and seconds, put (mm:ss) in its name.",
+)
 MAYBE_CUMULATIVE = Reason(
     "counts_may_be_cumulative",
     "{column} never falls. It was read as counts per period; if it is cumulative, give layout=cumulative_counts.",

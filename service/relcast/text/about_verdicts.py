@@ -38,6 +38,11 @@ SEVERITIES_MOSTLY_MISSING = Reason(
     "The targets count chosen severities, but most failures have no severity. Add severities to the data, or remove "
     "them from the targets.",
 )
+SEVERITIES_COULD_DECIDE = Reason(
+    "unknown_severities_could_decide",
+    "The severity of {failures:count failure} is not known, and the targets would not be met if it were "
+    "{severities:alternatives}. Give the failures severities, or add the tracker's words to the rule severities.",
+)
 MISSED_TOGETHER = Reason("targets_missed_together", "Each target is likely enough alone, but not all of them together.")
 READY_WITHOUT_GROWTH = Reason("ready_without_growth", "The failure rate is low enough, but has not clearly fallen.")
 SEVERITIES_COUNTED = Reason("only_some_severities", "Only {severities:list} failures are counted.")

@@ -10,14 +10,11 @@ from relcast.text import about_defects
 from relcast.text.folding import fold_to_key
 from relcast.trackers import EXPORT_READERS
 from relcast.trackers.issue import MOVED
+from relcast.trackers.languages import find_meaning
+from relcast.trackers.severities import find_usual_severity, is_unset
+from relcast.trackers.usual_words import classify_outcome, classify_type
 
-_USUAL_SEVERITIES: dict[Severity, str] = {
-    "catastrophic": "catastrophic blocker showstopper highest immediate fatal p0 s1 sev1 1 1critical",
-    "critical": "critical high urgent severe p1 s2 sev2 2 2high",
-    "marginal": "marginal major medium normal moderate p2 s3 sev3 3 3medium",
-    "negligible": "negligible minor low lowest trivial cosmetic p3 p4 p5 s4 sev4 4 5 6 7 8 9 4low",
-}
-_SEVERITY_OF = {name: severity for severity, names in _USUAL_SEVERITIES.items() for name in names.split()}
+_DEFAULTS = CountingRules()
 _PREFIXED = re.compile(r"(.*?)\s*(?:::|[:/])\s*([^:/]+)")
 # Short prefixes joined by a hyphen, as in `type-bug` and `C-bug`. Any word would also take in `not-a-bug`.
 _HYPHENATED = re.compile(r"(type|kind|issue|category|\w)[-_ ](.+)", re.IGNORECASE)
@@ -56,9 +53,31 @@ def _split(label: str) -> tuple[str, str]:
 
 
 def parse_severity(name: str, rules: CountingRules) -> Severity | None:
+    return _find_stated_severity(name, rules) or find_usual_severity(name)
+
+
+def _find_stated_severity(name: str, rules: CountingRules) -> Severity | None:
     key = fold_to_key(name.removesuffix(".0"))
     own = (severity for each, severity in rules.severities.items() if fold_to_key(each) == key)
-    return next(own, None) or _SEVERITY_OF.get(key)
+    # Projects with exact words have always had the top of Azure DevOps's scale as their top, and set targets on it.
+    return next(own, "catastrophic" if rules.exact_words and key == "1critical" else None)
+
+
+def is_feature_severity(name: str, rules: CountingRules) -> bool:
+    """Bugzilla and Mantis have no types, and mark a wish by its severity."""
+    if fold_to_key(name) in _NON_DEFECT_SEVERITIES:
+        return fold_to_key(name) not in map(fold_to_key, rules.defect_types)
+    return (
+        find_meaning("severity", name) == "feature"
+        and _takes_usual_words(rules, "defect_types")
+        and fold_to_key(name) not in map(fold_to_key, (*rules.defect_types, *rules.severities))
+    )
+
+
+def _takes_usual_words(rules: CountingRules, rule: str) -> bool:
+    """An owner who took a default out of a list has chosen its words, and gets no others."""
+    own, default = (set(map(fold_to_key, getattr(each, rule))) for each in (rules, _DEFAULTS))
+    return not rules.exact_words and own >= default
 
 
 class DefectClassifier:
@@ -71,10 +90,25 @@ class DefectClassifier:
             for names in (rules.defect_types, rules.defect_labels, rules.excluded_resolutions)
         )
         self._layers = {fold_to_key(name): layer for name, layer in rules.layers.items()}
+        self._takes_usual_types = _takes_usual_words(rules, "defect_types")
+        self._takes_usual_outcomes = _takes_usual_words(rules, "excluded_resolutions")
+
+    @staticmethod
+    def has_type(issue: ClassifiedIssue) -> bool:
+        """Whether it has a type that says something, which GitLab's `issue` does not."""
+        return fold_to_key(issue.type or "") not in _NO_TYPE
+
+    def is_defect_type(self, name: str) -> bool:
+        return fold_to_key(name) in self._types or (self._takes_usual_types and classify_type(name) == "defect")
+
+    def is_excluded_outcome(self, name: str) -> bool:
+        return fold_to_key(name) in self._excluded or (
+            self._takes_usual_outcomes and classify_outcome(name) == "excluded"
+        )
 
     def says_its_kind(self, issue: ClassifiedIssue) -> bool:
         """Whether it has a type or a defect label."""
-        return fold_to_key(issue.type or "") not in _NO_TYPE or self._any_label(issue.labels or (), self._labels)
+        return self.has_type(issue) or self._any_label(issue.labels or (), self._labels)
 
     def rules_out_presumption(self, issue: ClassifiedIssue) -> bool:
         """Whether it says its kind, or has a label such as `enhancement`."""
@@ -84,33 +118,43 @@ class DefectClassifier:
         """Why it does not count; None if it does."""
         if issue.resolution == MOVED:
             return about_defects.MOVED()
-        if not self._rules.count_all:
-            if issue.severity and fold_to_key(issue.severity) in _NON_DEFECT_SEVERITIES - self._types:
-                return about_defects.NON_DEFECT_SEVERITY(severity=issue.severity)
-            if (kind := fold_to_key(issue.type or "")) not in _NO_TYPE:
-                if kind not in self._types:
-                    return about_defects.OTHER_TYPE(type=issue.type)
-            elif (
-                not issue.presumed_defect
-                and kind not in self._types
-                and not self._any_label(issue.labels or (), self._labels)
-            ):
-                return about_defects.NO_DEFECT_LABEL()
+        if reason := self.exclude_by_kind(issue):
+            return reason
         for outcome in (issue.resolution, issue.status):
-            if outcome and fold_to_key(outcome) in self._excluded:
+            if outcome and self.is_excluded_outcome(outcome):
                 return about_defects.EXCLUDED_RESOLUTION(resolution=outcome)
         labelled = (label for label in issue.labels or () if self._any_label([label], self._excluded))
         return next((about_defects.EXCLUDED_LABEL(label=label) for label in labelled), None)
 
+    def exclude_by_kind(self, issue: ClassifiedIssue) -> str | None:
+        """Why it is no report of a defect, however it ended; None if it is one."""
+        if self._rules.count_all:
+            return None
+        if issue.severity and is_feature_severity(issue.severity, self._rules):
+            return about_defects.NON_DEFECT_SEVERITY(severity=issue.severity)
+        if self.has_type(issue):
+            return None if self.is_defect_type(issue.type or "") else about_defects.OTHER_TYPE(type=issue.type)
+        is_marked = fold_to_key(issue.type or "") in self._types or self._any_label(issue.labels or (), self._labels)
+        return None if issue.presumed_defect or is_marked else about_defects.NO_DEFECT_LABEL()
+
     def severity(self, issue: ClassifiedIssue) -> Severity | None:
-        names = [issue.severity, issue.priority]
+        if issue.severity and (severity := parse_severity(issue.severity, self._rules)):
+            return severity
+        # Each name, and whether it is sure to be meant as a severity.
+        names = [(issue.priority, True)] if issue.priority else []
         for label in issue.labels or ():
             prefix, rest = _split(label)
             if not label.isdecimal():
-                names.append(label)
+                names.append((label, False))
             if prefix in _SEVERITY_PREFIXES:
-                names.append(rest)
-        return next(filter(None, (parse_severity(name, self._rules) for name in names if name)), None)
+                names.append((rest, True))
+        # An unknown severity may be the worst, so a low priority stands in for it only where the rules say so.
+        may_stand_in = is_unset(issue.severity) or self._rules.exact_words
+        for name, is_sure in names:
+            usual = find_usual_severity(name, plain_only=not is_sure) if may_stand_in else None
+            if severity := _find_stated_severity(name, self._rules) or usual:
+                return severity
+        return None
 
     def layer(self, issue: ClassifiedIssue) -> str | None:
         components, labels = issue.components or [], issue.labels or []

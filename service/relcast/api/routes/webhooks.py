@@ -17,7 +17,7 @@ from relcast.errors import UnidentifiedError
 from relcast.ingest.webhooks import is_genuine, read_delivery
 from relcast.schemas import defects as schemas
 from relcast.schemas.defects import Delivery, SecretRequest
-from relcast.schemas.reading import CountingRules, IdPrefix
+from relcast.schemas.reading import IdPrefix
 from relcast.services import completeness, defects, projects
 from relcast.store.projects import get_counting_rules, get_webhook_secret
 from relcast.trackers import TRACKERS
@@ -108,7 +108,7 @@ def _receive(
             "The delivery is not signed with this project's secret; set one with PUT on this address, and "
             "give the tracker the same."
         )
-    issue = read_delivery(tracker, headers, content, CountingRules.model_validate(rules))
+    issue = read_delivery(tracker, headers, content, projects.load_rules(rules))
     # A ping or another kind of event does not show that issues are being sent, so it leaves `complete_until` alone.
     if isinstance(issue, str):
         return Delivery(outcome="ignored", reason=issue)

@@ -1,10 +1,13 @@
 """Bytes to text."""
 
 import codecs
+import re
 
 import charset_normalizer
 
 from relcast.errors import InputError
+from relcast.ingest.values.column_names import is_translated
+from relcast.trackers.languages import find_meaning
 
 # UTF-32's little-endian mark begins with UTF-16's, so it goes first.
 _MARKS = (
@@ -15,7 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "cp950"]
-_SAMPLE = 100_000
+_SAMPLE, _SAMPLE_FOR_WORDS = 100_000, 10_000
+_DECLARED = re.compile(rb"\s*<.{0,2000}?\b(?:encoding|charset)=[\"']?([\w-]{1,30})", re.DOTALL)
 
 
 def decode_text(content: bytes, encoding: str | None) -> tuple[str, str, bool]:
@@ -49,8 +53,32 @@ def _detect(content: bytes) -> tuple[str, bool]:
         content.decode("utf-8")
     except UnicodeDecodeError:
         sample = content[:_SAMPLE]
+        if declared := _find_declared(sample):
+            return declared, False
+        known = {page: _count_known_words(sample[:_SAMPLE_FOR_WORDS], page) for page in _CODE_PAGES}
+        if any(known.values()):
+            return max(known, key=known.__getitem__), True
         # Western text has a few accents among plain letters: too few for a detector. Other scripts fill whole words.
         has_words = b"\xff\xff\xff" in sample.translate(bytes(range(128)) + b"\xff" * 128)
         match = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES).best() if has_words else None
         return (match.encoding if match else "cp1252"), True
     return "utf-8", False
+
+
+def _find_declared(sample: bytes) -> str | None:
+    """The code page that HTML or XML names. One that claims UTF-8 has been saved again since."""
+    try:
+        name = codecs.lookup(found[1].decode()).name if (found := _DECLARED.match(sample)) else ""
+    except LookupError:
+        return None
+    return name if name.startswith(("cp", "iso8859", "shift_jis", "euc", "gb", "big5", "koi8")) else None
+
+
+def _count_known_words(sample: bytes, page: str) -> int:
+    """A tracker's own words come out right in one code page only, which tells more than letter statistics do."""
+    cells = set(re.split(r'[,;|\t"\r\n<>]', sample.decode(page, errors="replace")))
+    return sum(
+        is_translated(cell) or any(find_meaning(subject, cell) for subject in ("type", "outcome", "severity"))
+        for cell in cells
+        if not cell.isascii() and len(cell) < 50 and "\ufffd" not in cell
+    )

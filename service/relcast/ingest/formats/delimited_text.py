@@ -1,6 +1,7 @@
 """Text with separators, as rows of cells."""
 
 import csv
+import io
 import re
 import sys
 from collections import Counter
@@ -8,7 +9,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from relcast.errors import InputError
-from relcast.ingest.grid import HEADER_WITHIN, MOST_COLUMNS, Cell, Grid, Row, check_size, check_width
+from relcast.ingest.grid import HEADER_WITHIN, MOST_COLUMNS, MOST_ROWS, Cell, Grid, Row, check_size, check_width
 from relcast.ingest.values.column_names import is_known_column
 from relcast.ingest.values.numbers import is_number
 from relcast.schemas.reading import ReadOptions
@@ -30,6 +31,8 @@ def read_delimited(text: str, options: ReadOptions) -> Grid:
     text = text[declared.end() :] if declared else text
     named = next((name for name, mark in SEPARATORS.items() if declared and mark == declared[1]), None)
     separator = options.separator or named or _detect(text[:SAMPLE_CHARACTERS], options)
+    if len(text) > MOST_ROWS:
+        _check_shape(text, separator)
     grid, cells = Grid("text", [], separator=separator), 0
     try:
         for row in _rows(text, separator, strict=True):
@@ -42,6 +45,20 @@ def read_delimited(text: str, options: ReadOptions) -> Grid:
             "file",
         ) from None
     return grid
+
+
+def _check_shape(text: str, separator: str) -> None:
+    """Refuse too many rows or columns at the parser's own speed, before any cell is looked at."""
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), encoding="utf-8", newline=None)
+    if separator in ("spaces", _ONE_COLUMN):
+        widths = (
+            len(line.split(None, MOST_COLUMNS)) if separator == "spaces" and '"' not in line else 1 for line in lines
+        )
+    else:
+        widths = (len(row) for row in csv.reader(lines, delimiter=SEPARATORS[separator], skipinitialspace=True))
+    found = list(islice(widths, MOST_ROWS + 1))
+    check_size(len(found), 0)
+    check_width(found.index(widest := max(found)) + 1, widest)
 
 
 def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[Row]:
@@ -77,7 +94,11 @@ def _spaced(number: int, line: str) -> list[Cell]:
 
 def _detect(sample: str, options: ReadOptions) -> str:
     scores: dict[str, tuple[int, float, int]] = {}
+    has_header = False
     for preference, name in enumerate(SEPARATORS):
+        # Words in titles may be column names by chance, and must not outweigh a table that has its own separator.
+        if name == "spaces" and has_header:
+            break
         try:
             rows = [row.cells for row in islice(_rows(sample, name), SAMPLE_ROWS) if any(row.cells)]
         except csv.Error:
@@ -88,7 +109,17 @@ def _detect(sample: str, options: ReadOptions) -> str:
             continue
         if (score := _score(rows, name)) and not (name == "comma" and _is_one_column_of_decimals(rows, options)):
             scores[name] = (*score, -preference)
+            has_header = has_header or _has_header(rows)
     return max(scores, key=lambda name: scores[name], default=_ONE_COLUMN)
+
+
+def _has_header(rows: list[list[Cell]]) -> bool:
+    """Whether a row of names stands over rows that are nearly all as wide as it is."""
+    for at, cells in enumerate(rows[: min(HEADER_WITHIN, len(rows) - 1)]):
+        is_names = len(cells) > 1 and not any(is_number(word) for cell in cells[:50] for word in str(cell).split()[:1])
+        if is_names and sum(len(each) == len(cells) for each in rows[at + 1 :]) >= 0.8 * (len(rows) - at - 1):
+            return True
+    return False
 
 
 def _score(rows: list[list[Cell]], name: str) -> tuple[int, float] | None:

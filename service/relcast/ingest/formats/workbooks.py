@@ -8,6 +8,7 @@ from datetime import date, datetime, time
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from relcast.errors import InputError, RelcastError, TooLargeError
+from relcast.ingest.choices import ChoiceNeededError, list_choices
 from relcast.ingest.grid import Cell, Grid, Row, cell_to_text, check_size
 from relcast.ingest.values.numbers import is_number
 from relcast.limits import MEGABYTE, limits
@@ -49,6 +50,7 @@ def _check_unpacked(content: bytes) -> None:
         for entry in archive.infolist():
             # Reading stops at the declared size and then checks the sum, so an entry that lies is caught here.
             body, columns, rows = archive.read(entry), 0, 0
+            check_size(body.count(b"</row>"), 0)
             for match in _CELL_REFERENCE.finditer(body):
                 columns = max(columns, sum((letter - 64) * 26**place for place, letter in enumerate(match[1][::-1])))
                 rows = max(rows, int(match[2]))
@@ -66,7 +68,11 @@ def _choose(book: CalamineWorkbook, wanted: str | None) -> str:
     visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
     with_data = [name for name in visible if _holds_data(_rows(book, name))] if len(visible) > 1 else visible
     if len(with_data) > 1:
-        raise InputError(f"The workbook has data on several sheets; give sheet as one of: {listed}.", "sheet")
+        raise ChoiceNeededError(
+            f"The workbook has data on several sheets, so it needs sheet as one of: {listed}.",
+            "sheet",
+            list_choices("sheet", *with_data),
+        )
     return (with_data or names)[0]
 
 

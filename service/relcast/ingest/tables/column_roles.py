@@ -1,13 +1,13 @@
 """Which column of a failure table means what, and so which layout the table has."""
 
-import json
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
-from relcast.errors import InputError
+from relcast.ingest.choices import ChoiceNeededError, list_choices
 from relcast.ingest.tables.table import Table
 from relcast.ingest.values import dates, numbers
 from relcast.ingest.values.column_names import (
+    PERIOD_LABEL,
     QUALIFIED,
     TIER_WORDS,
     find_issue_role,
@@ -16,12 +16,13 @@ from relcast.ingest.values.column_names import (
     is_about_something_else,
     names_one_failure,
 )
+from relcast.ingest.values.date_ranges import split_date_range
+from relcast.ingest.values.legends import split_legend
 from relcast.schemas.base import Severity
-from relcast.schemas.reading import CountingRules
 from relcast.schemas.source import Layout
 from relcast.text import about_files
 from relcast.text.folding import fold_to_words
-from relcast.trackers.counting import parse_severity
+from relcast.trackers.severities import find_usual_severity
 
 VALUE_ROLES: dict[Layout, str] = {
     "counts": "count",
@@ -29,10 +30,11 @@ VALUE_ROLES: dict[Layout, str] = {
     "gaps": "gap",
     "times": "failure_time",
 }
-ASK_LAYOUT = "give layout as counts, cumulative_counts, gaps, times or defects"
 # Two columns for one of these would give different answers, so neither is picked silently.
 _DECISIVE = ("count", "cumulative_count", "gap", "failure_time")
-_USUAL_RULES = CountingRules()
+_AXES = {"period", "time", "date", "length"}
+# Fewer counts than this may be 1, 2, 3 by chance.
+FEWEST_INDEXED_ROWS = 6
 
 
 @dataclass
@@ -68,12 +70,22 @@ def holds_numbers(table: Table, column: int) -> bool:
     return 2 * sum(map(numbers.is_number, sample)) > len(sample)
 
 
+def is_row_index(table: Table, column: int) -> bool:
+    values = [numbers.parse(cell, "point") for cell in table.filled(column)]
+    return any(values == list(range(first, first + len(values))) for first in (0, 1))
+
+
 def assign_column_roles(table: Table) -> Columns:
     """What the names and the caller's options say. May hold no failures at all, when the table is of something else."""
     columns = _read_casre_layout(table) or _assign_by_name(table)
     columns.roles |= table.mapped()
+    if "period" in table.options.columns and holds_dates(table, columns.roles["period"]):
+        columns.roles["date"] = columns.roles.pop("period")
+    _check_row_index(table, columns)
     if table.options.layout in VALUE_ROLES and table.options.layout is not None:
         _apply_layout(table, columns, VALUE_ROLES[table.options.layout])
+    if columns.has_counts and _AXES.isdisjoint(columns.roles):
+        _find_axis_by_values(table, columns)
     # Where periods have lengths, time is in their unit, whatever the periods are called.
     kinds = ("length",) if "length" in columns and "date" not in columns else ("period", "time", "gap", "failure_time")
     timing = [table.names[columns.roles[role]] for role in kinds if role in columns]
@@ -82,17 +94,61 @@ def assign_column_roles(table: Table) -> Columns:
     return columns
 
 
+def _check_row_index(table: Table, columns: Columns) -> None:
+    """1, 2, 3 under the name of the counts numbers the rows, and the counts are in some other column."""
+    column = columns.roles.get("count")
+    if column is None or table.options.columns.keys() & set(_DECISIVE) or "cumulative_count" in columns:
+        return
+    others = _find_unexplained(table, columns)
+    if others and len(table.rows) >= FEWEST_INDEXED_ROWS and is_row_index(table, column):
+        axis = {"period": table.refer_to(column)} if _AXES.isdisjoint(columns.roles) else {}
+        raise ChoiceNeededError(
+            f"{table.label(column)} only numbers the rows, so it is not the failures; name those in columns. The file "
+            f"has: {table.listed}.",
+            "columns",
+            [{"columns": {**axis, role: table.refer_to(at)}} for at in others for role in _DECISIVE[:2]],
+        )
+
+
+def _find_axis_by_values(table: Table, columns: Columns) -> None:
+    """Dates, or labels such as `Week 3`, are periods whatever their column is called."""
+    taken = {*columns.roles.values(), *columns.parts.values()}
+    found = []
+    for column in set(table.used_columns()) - taken:
+        sample = table.filled(column)[:5]
+        if holds_dates(table, column):
+            found.append(("date", column))
+        elif all(PERIOD_LABEL.fullmatch(str(cell)) or split_date_range(cell) for cell in sample):
+            found.append(("period", column))
+    if len(found) == 1:
+        columns.roles.update(found)
+        table.grid.note(about_files.ONLY_DATE_COLUMN(column=table.label(found[0][1])))
+
+
 def _read_casre_layout(table: Table) -> Columns | None:
-    """A unit on a line of its own, then unnamed columns."""
-    used = table.used_columns()
+    """A unit on a line of its own, then unnamed columns. Without that line, the caller must say what the values are."""
+    if any(table.names) or len(used := table.used_columns()) < 3:
+        return None
     unit = next(filter(None, (find_time_unit(line) for line in table.heading if len(line.split()) == 1)), None)
-    if any(table.names) or not unit or len(used) < 3:
+    layout = table.options.layout
+    values = [[numbers.parse(cell, "point") or 0 for cell in table.filled(column)] for column in used[:3]]
+    is_numbered = values[0][0] == 1 and all(after - before in (0, 1) for before, after in pairwise(values[0]))
+    if not unit and (layout not in ("counts", "gaps") or table.options.columns or not is_numbered or len(used) > 4):
         return None
     # The last column is a severity from 1 to 9, where the file has one.
     graded = all(numbers.parse(cell, "point") in range(1, 10) for cell in table.filled(used[-1]))
-    roles = ("number", "gap") if len(used) == 3 and graded else ("number", "count", "length")
-    table.grid.note(about_files.CASRE_LAYOUT())
-    return Columns(dict(zip(roles, used, strict=False)) | ({"severity": used[-1]} if graded else {}), time_unit=unit)
+    of_gaps = layout == "gaps" or (layout != "counts" and len(used) == 3 and graded)
+    names = ["number", "gap"] if of_gaps else ["number", "count", "length"]
+    if not unit and list(accumulate(values[1])) == values[2]:
+        names = ["number", "gap", "failure_time"] if of_gaps else ["period", "count", "cumulative_count"]
+    roles = dict(zip(names, used, strict=False))
+    if graded and len(used) > len(names):
+        roles["severity"] = used[-1]
+    if unit:
+        table.grid.note(about_files.CASRE_LAYOUT())
+    else:
+        table.grid.warn(about_files.COLUMN_ORDER_ASSUMED(roles=list(roles)))
+    return Columns(roles, time_unit=unit)
 
 
 def _assign_by_name(table: Table) -> Columns:
@@ -146,7 +202,7 @@ def _find_part_columns(table: Table) -> dict[str, int]:
         found = {
             fold_to_words(name): at
             for at, name in enumerate(table.names)
-            if suits(fold_to_words(name)) and not is_about_something_else(name)
+            if suits(fold_to_words(name)) and not is_about_something_else(name) and not split_legend(name)[1]
         }
         found = {name: column for name, column in found.items() if holds_numbers(table, column)}
         if len(found) > 1:
@@ -155,8 +211,9 @@ def _find_part_columns(table: Table) -> dict[str, int]:
 
 
 def find_column_severity(name: str) -> Severity | None:
-    candidates = [name, *name.split(), *map(" ".join, pairwise(name.split()))]
-    return next(filter(None, (parse_severity(word, _USUAL_RULES) for word in candidates if not word.isdecimal())), None)
+    parts = [part for part in (*name.split(), *map(" ".join, pairwise(name.split()))) if not part.isdecimal()]
+    whole = None if name.isdecimal() else find_usual_severity(name)
+    return whole or next(filter(None, (find_usual_severity(part, plain_only=True) for part in parts)), None)
 
 
 def _check_rivals(table: Table, role: str, found: list[int], columns: Columns) -> None:
@@ -164,12 +221,11 @@ def _check_rivals(table: Table, role: str, found: list[int], columns: Columns) -
     if rivals and fold_to_words(table.names[first]) == "n":
         columns.roles[role] = rivals[0]
     elif rivals:
-        choice = json.dumps({role: first + 1 if table.names[first] == table.names[rivals[0]] else table.label(first)})
-        raise InputError(
-            f"Both {table.label(first)} (column {first + 1}) and {table.label(rivals[0])} (column "
-            f"{rivals[0] + 1}) could be "
-            f"the failures; choose one, as in columns={choice}.",
+        raise ChoiceNeededError(
+            f"Both {table.label(first)} (column {first + 1}) and {table.label(rivals[0])} (column {rivals[0] + 1}) "
+            "could be the failures.",
             "columns",
+            list_choices("columns", *({role: table.refer_to(column)} for column in (first, *rivals))),
         )
 
 
@@ -260,8 +316,9 @@ def _find_value_column(table: Table, columns: Columns, wanted: str) -> int:
     if len(free) == 2 and not columns.roles.keys() & {"period", "time", "number"}:
         columns.roles["time" if "count" in wanted else "number"] = free[0]
         return free[1]
-    raise InputError(
-        f'It is not clear which column holds the {table.options.layout}; give columns={{"{wanted}": NAME or NUMBER}}. '
-        f"The file has: {table.listed}.",
+    raise ChoiceNeededError(
+        f"It is not clear which column holds the {table.options.layout}; name it in columns. The file has: "
+        f"{table.listed}.",
         "columns",
+        list_choices("columns", *({wanted: table.refer_to(at)} for at in free if not is_row_index(table, at))),
     )

@@ -5,14 +5,17 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from relcast.errors import InputError
-from relcast.ingest.grid import Row, cell_to_name
+from relcast.ingest.choices import Choice, ChoiceNeededError, list_choices
+from relcast.ingest.grid import ROWS_SHOWN, Row, cell_to_name
 from relcast.ingest.series.assembly import FailureEntry, Series, build_counts_data
 from relcast.ingest.tables.column_roles import find_column_severity
 from relcast.ingest.tables.period_ends import Timeline, read_timeline
-from relcast.ingest.tables.row_reader import SUSPECT_RISES, SUSPECT_ROWS, RowReader, never_falls
+from relcast.ingest.tables.row_reader import SUSPECT_RISES, SUSPECT_ROWS, RowReader, looks_cumulative, never_falls
+from relcast.ingest.values.running_totals import falls_often, repair_running_total
 from relcast.schemas.base import Severity
 from relcast.text import about_files
 from relcast.text.folding import fold_to_words
+from relcast.text.formatting import format_first
 
 
 def read_counts(values: RowReader, rows: list[Row], release: str | None) -> Series:
@@ -56,7 +59,7 @@ def _row_counts(values: RowReader, rows: list[Row]) -> list[float]:
     if "count" not in values.roles:
         assert cumulative is not None
         is_total = fold_to_words(values.table.names[values.roles["cumulative_count"]]).startswith("total")
-        if is_total and cumulative != sorted(cumulative) and not values.table.options.layout:
+        if is_total and _is_per_period(cumulative) and not values.table.options.layout:
             values.grid.note(about_files.TOTALS_PER_PERIOD())
             return cumulative
         return _differences(values, rows, cumulative, "cumulative_count")
@@ -70,11 +73,16 @@ def _row_counts(values: RowReader, rows: list[Row]) -> list[float]:
             raise values.table.refuse(
                 row,
                 values.roles["cumulative_count"],
-                f", but the counts so far add up to {running:g}; correct it, or choose a column with layout=counts "
-                "or layout=cumulative_counts.",
+                f", but the counts so far add up to {running:g}; correct it, or choose one of the two columns.",
                 "layout",
+                list_choices("layout", "counts", "cumulative_counts"),
             )
     return counts
+
+
+def _is_per_period(totals: list[float]) -> bool:
+    """`Total` may be each row's own, unless it climbs but for a slip."""
+    return totals != sorted(totals) and not looks_cumulative(totals, SUSPECT_ROWS)
 
 
 def _is_stated(values: RowReader, role: str) -> bool:
@@ -87,14 +95,18 @@ def _is_cumulative(values: RowReader, role: str, counts: list[float]) -> bool:
     """Refuses to decide where the counts and the name disagree."""
     label = values.table.label(values.columns.of(role))
     if _is_stated(values, role) or values.table.options.layout or fold_to_words(label).startswith("cum"):
-        return values.table.options.layout == "cumulative_counts" or (
+        is_cumulative = values.table.options.layout == "cumulative_counts" or (
             role != "count" and fold_to_words(label).startswith("cum")
         )
-    if never_falls(counts, SUSPECT_ROWS):
-        raise InputError(
-            f"{label} never falls over {len(counts)} rows, so it is probably cumulative; give "
-            "layout=cumulative_counts if it is, or layout=counts if each row is one period's own.",
+        if not is_cumulative and not label.endswith("_in_period") and looks_cumulative(counts, SUSPECT_RISES + 1):
+            values.grid.warn(about_files.RUNNING_TOTAL_SUMMED(column=label, layout="cumulative_counts"))
+        return is_cumulative
+    if looks_cumulative(counts, SUSPECT_ROWS):
+        raise ChoiceNeededError(
+            f"{label} {'never' if counts == sorted(counts) else 'hardly ever'} falls over {len(counts)} rows, so it is "
+            "probably cumulative.",
             "layout",
+            list_choices("layout", "cumulative_counts"),
         )
     if never_falls(counts, SUSPECT_RISES + 1):
         values.grid.warn(about_files.MAYBE_CUMULATIVE(column=label))
@@ -102,18 +114,25 @@ def _is_cumulative(values: RowReader, role: str, counts: list[float]) -> bool:
 
 
 def _differences(values: RowReader, rows: list[Row], totals: list[float], role: str) -> list[float]:
-    steps = [float(f"{after - before:.12g}") for before, after in pairwise([0.0, *totals])]
-    if falling := [row for row, step in zip(rows, steps, strict=True) if step < 0]:
-        cure = (
-            "give layout=counts"
-            if "count" in role or role in values.columns.parts
-            else f"name it as {role.removeprefix('cumulative_')} in columns"
+    column = values.columns.of(role)
+    if (repaired := repair_running_total(totals)) is None:
+        falling = next(row for row, (before, after) in zip(rows[1:], pairwise(totals), strict=True) if after < before)
+        is_of_failures = "count" in role or role in values.columns.parts
+        own: Choice = (
+            {"layout": "counts"}
+            if is_of_failures
+            else {"columns": {role.removeprefix("cumulative_"): values.table.refer_to(column)}}
         )
-        column = values.columns.of(role)
-        raise values.table.refuse(
-            falling[0], column, f", less than the row before, yet it is cumulative; correct it, or {cure}."
-        )
-    return steps
+        complaint = ", less than the row before, yet it is cumulative; correct it."
+        raise values.table.refuse(falling, column, complaint, choices=[own] if falls_often(totals) else [])
+    if slips := [
+        about_files.ROW_REPAIRED(row=row.number, stated=stated, used=used)
+        for row, stated, used in zip(rows, totals, repaired, strict=True)
+        if stated != used
+    ]:
+        label = values.table.label(column)
+        values.grid.warn(about_files.RUNNING_TOTAL_REPAIRED(column=label, rows=format_first(slips, ROWS_SHOWN)))
+    return [float(f"{after - before:.12g}") for before, after in pairwise([0.0, *repaired])]
 
 
 def _per_period(values: RowReader, found: Timeline, name: str) -> list[float] | None:
@@ -121,10 +140,10 @@ def _per_period(values: RowReader, found: Timeline, name: str) -> list[float] | 
     if role is None:
         return None
     column, periods = values.roles[role], [period for period in found.rows if period]
-    stated = [
-        [values.amount(row, role) for row in period if cell_to_name(row.at(column))] or [values.amount(period[0], role)]
-        for period in periods
-    ]
+    stated = [[values.amount(row, role) for row in period if cell_to_name(row.at(column))] for period in periods]
+    if [] in stated:
+        values.drop_column(role, periods[stated.index([])][0])
+        return None
     # A period's effort is often repeated on each of its rows; where the rows differ, each is its own part.
     repeated = all(len(set(each)) == 1 for each in stated)
     if repeated and any(len(each) > 1 for each in stated):

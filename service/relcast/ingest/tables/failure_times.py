@@ -2,11 +2,12 @@
 
 from itertools import accumulate, pairwise
 
-from relcast.errors import InputError
+from relcast.ingest.choices import ChoiceNeededError, list_choices
 from relcast.ingest.grid import Row
 from relcast.ingest.series.assembly import FailureEntry, Series, build_times_data
-from relcast.ingest.tables.row_reader import SUSPECT_ROWS, RowReader, never_falls
+from relcast.ingest.tables.row_reader import SUSPECT_ROWS, RowReader, looks_cumulative, never_falls
 from relcast.ingest.values import numbers
+from relcast.ingest.values.running_totals import falls_often
 from relcast.text import about_files
 
 
@@ -19,12 +20,16 @@ def read_times(values: RowReader, rows: list[Row], release: str | None) -> Serie
         rows = rows[:-1]
     amounts = [values.amount(row, role) for row in rows]
     if role == "gap":
+        label = values.table.label(values.roles[role])
         if never_falls(amounts, 2 * SUSPECT_ROWS) and not values.table.options.layout:
-            raise InputError(
-                f"{values.table.label(values.roles[role])} never falls, so it is probably cumulative time and not "
-                "gaps; give layout=times or layout=gaps.",
+            raise ChoiceNeededError(
+                f"{label} never falls, so it is probably cumulative time and not gaps.",
                 "layout",
+                list_choices("layout", "times"),
             )
+        # Gaps do grow as faults are removed, so it takes more rows to tell than it does for counts.
+        if looks_cumulative(amounts, SUSPECT_ROWS) and (values.table.options.layout or len(rows) >= 2 * SUSPECT_ROWS):
+            values.grid.warn(about_files.RUNNING_TOTAL_SUMMED(column=label, layout="times"))
         amounts = [float(f"{time:.15g}") for time in accumulate(amounts)]
     else:
         if amounts != sorted(amounts) and (amounts == sorted(amounts, reverse=True) or "layer" in values.roles):
@@ -50,16 +55,18 @@ def _check_times(values: RowReader, rows: list[Row], times: list[float]) -> None
             raise values.table.refuse(
                 row,
                 values.roles["failure_time"],
-                ", earlier than the row before; sort the rows, or give layout=gaps if these are gaps.",
+                ", earlier than the row before; sort the rows, or correct it.",
+                choices=list_choices("layout", "gaps") if falls_often(times) else [],
             )
         # Each column may have been rounded by itself, to the digits that it shows.
         if "gap" in values.roles and abs((gap := values.amount(row, "gap")) - (time - before)) > _rounding(gap, time):
             raise values.table.refuse(
                 row,
                 values.roles["gap"],
-                f", but its failure time is {time - before:g} after the last; correct it, or choose a column with "
-                "layout=gaps or layout=times.",
+                f", but its failure time is {time - before:g} after the last; correct it, or choose one of the two "
+                "columns.",
                 "layout",
+                list_choices("layout", "gaps", "times"),
             )
 
 

@@ -7,15 +7,18 @@ from itertools import accumulate
 
 from relcast.errors import InputError
 from relcast.ingest.grid import HEADER_WITHIN, Cell, Grid, Row, cell_to_text
+from relcast.ingest.tables.hint_rows import count_hint_rows, is_hint
 from relcast.ingest.tables.table import Table
-from relcast.ingest.values import dates, numbers
+from relcast.ingest.values import dates, durations, numbers
 from relcast.ingest.values.column_names import find_time_unit, is_known_column
 from relcast.schemas.reading import ReadOptions
 from relcast.text import about_files
 from relcast.text.folding import fold_to_key, fold_to_words
 
 _COLUMN_LINE = re.compile(r"col(?:umn)?\.? ?(\d{1,2}) ?[:=-] ?(.+)", re.IGNORECASE)
-_TOTAL = re.compile(r"(grand |sub)?(totals?|totale|sum|summe|gesamt|somme|suma|average|mean)\b")
+_TOTAL = re.compile(
+    r"(grand |sub)?(totals?|totale|sum|summe|gesamt|somme|suma|average|mean|razem|итого|всего|合計|合计|总计)\b"
+)
 _RULE = re.compile(r"[-=_*:+ ]+")
 
 
@@ -35,7 +38,10 @@ def find_table(grid: Grid, options: ReadOptions) -> Table:
     for row in rows[:first]:
         if row.number != grid.header_row:
             grid.skip(row.number, about_files.TITLE_ROW())
-    body = [row for row in rows[first:] if _is_data(row, names, grid)]
+    hints = count_hint_rows(rows[first : first + 10]) if grid.header_row else 0
+    for row in rows[first : first + hints]:
+        grid.skip(row.number, about_files.HINT_ROW())
+    body = [row for row in rows[first + hints :] if _is_data(row, names, grid)]
     width = max((len(row.cells) for row in body), default=0)
     table = Table(grid, options, names + [""] * (width - len(names)), body, heading)
     _check_widths(table, len(names) if grid.header_row and grid.format == "text" else width)
@@ -63,7 +69,11 @@ def _line(row: Row) -> str:
 
 
 def _is_numeric(row: Row) -> bool:
-    return all(numbers.is_number(cell) or numbers.looks_damaged(cell) for cell in row.cells if cell not in ("", None))
+    return all(
+        numbers.is_number(cell) or numbers.looks_damaged(cell) or durations.is_duration(cell)
+        for cell in row.cells
+        if cell not in ("", None)
+    )
 
 
 def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list[str], int]:
@@ -86,7 +96,9 @@ def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list
         names = {
             cell_to_text(cell) for cell in row.cells[:2000] if isinstance(cell, str) and not numbers.is_number(cell)
         }
-        return sum(is_known_column(name) or fold_to_key(name) in wanted for name in names if name)
+        return sum(
+            (is_known_column(name) and not is_hint(name)) or fold_to_key(name) in wanted for name in names if name
+        )
 
     # A title may stand over the names, but no row of numbers does, unless it is a year or a date on its own.
     last = next((at for at, row in enumerate(top) if _is_numeric(row) and len(_line(row).split()) > 1), len(top))
@@ -118,6 +130,7 @@ def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list
         or not _is_numeric(below[1])
         or "" not in names[1:]
         or not could_be_names(below[0])
+        or any(is_hint(cell_to_text(cell)) for cell in below[0].cells[:50] if not str(cell).startswith("("))
     ):
         return names, best + 1
     # A merged cell names a group of columns, and the row under it names each.
@@ -127,7 +140,7 @@ def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list
 
 
 def _is_value(cell: Cell) -> bool:
-    return numbers.is_number(cell) or dates.is_date(cell)
+    return numbers.is_number(cell) or dates.is_date(cell) or durations.is_duration(cell)
 
 
 def _is_unit_line(row: Row, following: Row) -> bool:

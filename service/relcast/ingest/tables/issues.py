@@ -10,10 +10,12 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from relcast.errors import InputError
+from relcast.ingest.choices import Choice, ChoiceNeededError, list_choices
 from relcast.ingest.grid import Cell, Row, cell_to_name, cell_to_text
+from relcast.ingest.tables.column_roles import holds_dates
 from relcast.ingest.tables.table import Table
 from relcast.ingest.values import dates
-from relcast.ingest.values.column_names import find_issue_role
+from relcast.ingest.values.column_names import find_issue_role, is_about_something_else, is_ambiguous, is_translated
 from relcast.schemas.defects import get_latest_believable
 from relcast.text import about_files
 from relcast.text.folding import fold_to_key, fold_to_words
@@ -44,6 +46,12 @@ def find_issue_columns(table: Table) -> dict[str, list[int]]:
     for role, ranked in table.candidates(find_issue_role).items():
         filled = [(rank, column) for rank, column in ranked if any(row.at(column) for row in table.rows)] or ranked
         columns[role] = [column for rank, column in filled if rank == filled[0][0]]
+    if (
+        "severity" in columns
+        and is_ambiguous(table.names[columns["severity"][0]])
+        and not any(map(is_translated, table.names))
+    ):
+        del columns["severity"]
     if own := _find_severity_fields(table):
         columns["severity"] = own
     for role, column in table.mapped().items():
@@ -65,14 +73,25 @@ def _find_severity_fields(table: Table) -> list[int]:
     return [at for at, name in enumerate(table.names) if fold_to_key(name) in wanted] if wanted else []
 
 
+def list_creation_choices(table: Table) -> list[Choice]:
+    """The columns of dates whose names do not rule them out."""
+
+    def could_be(name: str) -> bool:
+        is_other = is_about_something_else(name) or fold_to_words(name) in _OTHER_DATES
+        return not is_other and (find_issue_role(name) or ("",))[0] != "updated"
+
+    found = [at for at, name in enumerate(table.names) if could_be(name) and holds_dates(table, at)]
+    return list_choices("columns", *({"created": table.refer_to(column)} for column in found))
+
+
 def read_issues(table: Table, columns: dict[str, list[int]]) -> list[tuple[int, Issue]]:
     """Each issue once, with its row's number."""
     if "created" not in columns:
-        raise InputError(
-            "The file lists issues but has no creation date, and a date of last change is not one; export it "
-            "again with "
-            f'the Created or Opened column, or name it with columns={{"created": NAME}}. The file has: {table.listed}.',
+        raise ChoiceNeededError(
+            "The file lists issues but has no creation date, and a date of last change is not one; export it again "
+            f"with the Created or Opened column, or name it in columns as created. The file has: {table.listed}.",
             "columns",
+            list_creation_choices(table),
         )
     dated = [*columns["created"], *columns.get("updated", ())]
     dated += [at for at, name in enumerate(table.names) if fold_to_words(name) in _OTHER_DATES]
@@ -94,7 +113,12 @@ def read_issues(table: Table, columns: dict[str, list[int]]) -> list[tuple[int, 
             raise table.refuse(
                 row,
                 columns["created"][0],
-                f", which reads as {created:%Y-%m-%d}, in the future; correct it, or give date_order.",
+                f", which reads as {created:%Y-%m-%d}, in the future; correct it.",
+                choices=list_choices(
+                    "date_order", *(each for each in ("dmy", "mdy", "ymd") if each != table.grid.date_order)
+                )
+                if table.grid.date_order
+                else [],
             )
         else:
             found.append((row.number, _read_issue(table, row, columns, created)))

@@ -10,6 +10,7 @@ from statistics import median
 from relcast.ingest.grid import Row, cell_to_text
 from relcast.ingest.tables.column_roles import Columns
 from relcast.ingest.tables.period_labels import read_labels_as_dates
+from relcast.ingest.tables.period_ranges import DateRanges, read_date_ranges
 from relcast.ingest.tables.table import Table
 from relcast.ingest.values import dates, numbers
 from relcast.text import about_files
@@ -32,6 +33,10 @@ class Timeline:
 
 def read_timeline(table: Table, columns: Columns, rows: list[Row], amount: Amount) -> Timeline:
     roles = columns.roles
+    axis = roles.get("date", roles.get("period"))
+    if axis is not None and (ranges := read_date_ranges(table, rows, axis)):
+        found = _read_ranges(table, columns, rows, ranges, axis)
+        return found if ranges.has_years else replace(found, started_at=None)
     if "date" in roles:
         return _read_calendar(table, columns, rows, _dates_in(table, roles["date"], rows), roles["date"])
     if "length" in roles:
@@ -156,7 +161,15 @@ def _dates_in(table: Table, column: int, rows: list[Row]) -> list[datetime]:
     return moments
 
 
-def _read_calendar(table: Table, columns: Columns, rows: list[Row], moments: list[datetime], column: int) -> Timeline:
+def _read_calendar(
+    table: Table,
+    columns: Columns,
+    rows: list[Row],
+    moments: list[datetime],
+    column: int,
+    *,
+    dates_start_periods: bool = False,
+) -> Timeline:
     periods = _group_by_period(table, columns, rows, [float(moment.toordinal()) for moment in moments], column)
     _drop_the_future(table, columns, periods)
     days = list(periods)
@@ -180,7 +193,7 @@ def _read_calendar(table: Table, columns: Columns, rows: list[Row], moments: lis
         return Timeline(
             [day - days[0] + first for day in days], list(periods.values()), "day", start - timedelta(days=first - 1)
         )
-    if "ending" in fold_to_words(table.names[column]) and unit == "week":
+    if "ending" in fold_to_words(table.names[column]) and unit == "week" and not dates_start_periods:
         start -= timedelta(days=7 * step - 1)
     found = Timeline([], [], unit, start)
     for place, group in zip(places, periods.values(), strict=True):
@@ -192,6 +205,31 @@ def _read_calendar(table: Table, columns: Columns, rows: list[Row], moments: lis
         found.ends.append(place - places[0] + step)
         found.rows.append(group)
     return found
+
+
+def _read_ranges(table: Table, columns: Columns, rows: list[Row], ranges: DateRanges, column: int) -> Timeline:
+    """Even ranges are weeks or months. Others are measured in days."""
+    firsts = [float(first.toordinal()) for first in ranges.firsts]
+    spans = sorted(set(zip(firsts, (last.toordinal() for last in ranges.lasts), strict=True)))
+    # A range includes its last day, unless the next one starts on it.
+    is_shared = len(spans) > 1 and all(before[1] == after[0] for before, after in pairwise(spans))
+    ends = {first: last + (not is_shared) for first, last in spans}
+    for before, after in pairwise(spans):
+        if after[0] < ends[before[0]]:
+            row = rows[firsts.index(after[0])]
+            raise table.refuse(row, column, ", which overlaps the period before; correct it.")
+    lengths = {end - first for first, end in ends.items()}
+    steps = {after - before for before, after in pairwise(ends)}
+    is_monthly = all(first.day == 1 for first in ranges.firsts) and lengths <= {28, 29, 30, 31}
+    is_weekly = (
+        len(lengths) == 1 and not any(step % 7 for step in steps) and 0 <= min(steps, default=0) - min(lengths) <= 2
+    )
+    if steps and (is_monthly or is_weekly):
+        return _read_calendar(table, columns, rows, ranges.firsts, column, dates_start_periods=True)
+    periods = _group_by_period(table, columns, rows, firsts, column)
+    _drop_the_future(table, columns, periods)
+    start = spans[0][0]
+    return Timeline([ends[first] - start for first in periods], list(periods.values()), "day", min(ranges.firsts))
 
 
 def _drop_the_future(table: Table, columns: Columns, periods: dict[float, list[Row]]) -> None:

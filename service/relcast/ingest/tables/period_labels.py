@@ -9,11 +9,10 @@ from relcast.ingest.grid import Row, cell_to_text
 from relcast.ingest.tables.table import Table
 from relcast.ingest.values import dates
 from relcast.ingest.values.column_names import find_time_unit
+from relcast.ingest.values.date_ranges import ANY_YEAR
 from relcast.text.folding import fold_to_words
 
-# For labels with no year. It and the two after it have no 29 February.
-ANY_YEAR = 2001
-_MONTH, _YEAR = r"([^\W\d_]{3,10})\.?", r"((?:19|20)\d\d)"
+_MONTH, _YEAR = r"([^\W\d_]{2,12})\.?", r"((?:19|20)\d\d)"
 Reader = Callable[..., datetime | None]
 
 

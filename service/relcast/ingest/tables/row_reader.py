@@ -1,7 +1,7 @@
 """The values in a failure table's rows, read by what their columns mean."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import pairwise
 
 from relcast.errors import InputError
@@ -9,6 +9,8 @@ from relcast.ingest.grid import Row, cell_to_name
 from relcast.ingest.tables.column_roles import VALUE_ROLES, Columns
 from relcast.ingest.tables.table import Table
 from relcast.ingest.values import numbers
+from relcast.ingest.values.column_names import find_time_unit
+from relcast.ingest.values.running_totals import is_running_total_with_slips
 from relcast.schemas.base import Severity
 from relcast.text import about_files
 from relcast.trackers.counting import parse_severity
@@ -17,6 +19,16 @@ from relcast.trackers.counting import parse_severity
 SUSPECT_ROWS, SUSPECT_RISES = 8, 3
 _WHOLE_ROLES = ("count", "cumulative_count", "indicator")
 _TEXT_ROLES = ("date", "layer", "severity", "release")
+# A column that the table can do without, if this other one has no blanks.
+_SPARE_ROLES = {
+    "cumulative_count": "count",
+    "count": "cumulative_count",
+    "gap": "failure_time",
+    "failure_time": "gap",
+    "number": "length",
+    "length": "period",
+    "period": "length",
+}
 
 
 def never_falls(values: list[float], rows: int) -> bool:
@@ -24,10 +36,18 @@ def never_falls(values: list[float], rows: int) -> bool:
     return len(values) >= rows and min(steps) >= 0 and sum(step > 0 for step in steps) >= SUSPECT_RISES
 
 
+def looks_cumulative(values: list[float], rows: int) -> bool:
+    return never_falls(values, rows) or (len(values) >= max(rows, SUSPECT_ROWS) and is_running_total_with_slips(values))
+
+
 class RowReader:
     def __init__(self, table: Table, columns: Columns) -> None:
         self.table, self.columns, self.roles, self.grid = table, columns, columns.roles, table.grid
+        # Roles whose columns some release could not use.
+        self.dropped: set[str] = set()
+        self.unknown_severities = Counter[str]()
         self._set_aside_notes()
+        self._drop_spare_columns()
         numeric = {column: role in _WHOLE_ROLES for role, column in self.roles.items() if role not in _TEXT_ROLES}
         self._decimals = table.decimals(numeric | dict.fromkeys(columns.parts.values(), True))
         graded = (
@@ -70,6 +90,22 @@ class RowReader:
                 kept.append(row)
         self.table.rows = kept
 
+    def _drop_spare_columns(self) -> None:
+        def find_blank(role: str) -> Row | None:
+            return next((row for row in self.table.rows if not self.name(row, role)), None)
+
+        for role, other in _SPARE_ROLES.items():
+            has_stand_in = role in self.roles and other in self.roles and not find_blank(other)
+            if has_stand_in and (blank := find_blank(role)):
+                self.drop_column(role, blank)
+                del self.roles[role]
+                if role == "length":
+                    self.columns.time_unit = find_time_unit(self.table.names[self.roles["period"]])
+
+    def drop_column(self, role: str, blank: Row) -> None:
+        self.dropped.add(role)
+        self.grid.warn(about_files.COLUMN_HAS_BLANKS(row=blank.number, column=self.table.label(self.roles[role])))
+
     @staticmethod
     def _is_sum(row: Row, above: list[Row], columns: list[int]) -> bool:
         def value(each: Row, column: int) -> float:
@@ -93,6 +129,7 @@ class RowReader:
         severity = parse_severity(name if number is None else f"{number:g}", self.table.options.rules)
         if severity is None:
             self.grid.note(about_files.UNKNOWN_SEVERITIES())
+            self.unknown_severities[name] += 1
         elif numbers.is_number(name):
             self.grid.note(about_files.NUMBERED_SEVERITIES())
         return severity

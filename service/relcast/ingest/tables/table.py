@@ -1,9 +1,10 @@
 """Named columns over rows of data."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from relcast.errors import InputError
+from relcast.ingest.choices import Choice, ChoiceNeededError, list_choices
 from relcast.ingest.grid import Cell, Grid, Row, cell_to_text
 from relcast.ingest.values import numbers
 from relcast.schemas.base import LARGEST_NUMBER
@@ -12,7 +13,8 @@ from relcast.text import about_files
 from relcast.text.folding import fold_to_key
 from relcast.text.formatting import format_first
 
-COLUMNS_SHOWN = 20
+COLUMNS_SHOWN, UNUSED_COLUMNS_SHOWN = 20, 100
+_ROWS_SAMPLED = 1_000
 
 
 @dataclass
@@ -42,25 +44,50 @@ class Table:
     def used_columns(self) -> list[int]:
         return [column for column in range(len(self.names)) if self.filled(column)]
 
-    def refuse(self, row: Row, column: int, complaint: str, field: str = "file") -> InputError:
+    def list_unused(self, used: Collection[int]) -> list[str]:
+        sample = self.rows[:_ROWS_SAMPLED]
+        unused = (column for column in range(len(self.names)) if column not in used)
+        labels = (self.label(at) for at in unused if any(row.at(at) not in ("", None) for row in sample))
+        return list(dict.fromkeys(labels))[:UNUSED_COLUMNS_SHOWN]
+
+    def rewrite(self, column: int, change: Callable[[Cell], Cell]) -> None:
+        """The grid keeps its own rows, since it may be read again with other options."""
+        self.rows = [
+            Row(row.number, [*row.cells[:column], change(row.cells[column]), *row.cells[column + 1 :]])
+            if column < len(row.cells)
+            else row
+            for row in self.rows
+        ]
+
+    def refuse(
+        self, row: Row, column: int, complaint: str, field: str = "file", choices: Sequence[Choice] = ()
+    ) -> InputError:
         value = cell_to_text(row.at(column))
-        return InputError(
-            f"Row {row.number} has {repr(value) if value else 'nothing'} under {self.label(column)}{complaint}", field
-        )
+        message = f"Row {row.number} has {repr(value) if value else 'nothing'} under {self.label(column)}{complaint}"
+        if any(map(about_files.PERIODS_ACROSS.made, self.grid.notes)):
+            message += f" {about_files.PERIODS_ACROSS()}"
+        return ChoiceNeededError(message, field, choices) if choices else InputError(message, field)
+
+    def refer_to(self, column: int) -> str | int:
+        """How the option `columns` names it: by its name, unless that would find another."""
+        name = self.names[column]
+        return name if name and self.find_column(name) == column else column + 1
+
+    def find_column(self, wanted: str | int) -> int | None:
+        key = fold_to_key(str(wanted))
+        by_name = (at for at, name in enumerate(self.names) if name and fold_to_key(name) == key)
+        number = int(wanted) if str(wanted).isdecimal() else 0
+        return next(by_name, number - 1 if 0 < number <= len(self.names) else None)
 
     def mapped(self) -> dict[str, int]:
         """The columns that the caller named."""
         found: dict[str, int] = {}
         for role, wanted in self.options.columns.items():
-            by_name = [
-                at for at, name in enumerate(self.names) if name and fold_to_key(name) == fold_to_key(str(wanted))
-            ]
-            number = int(wanted) if str(wanted).isdecimal() else 0
-            if not by_name and not 0 < number <= len(self.names):
+            if (column := self.find_column(wanted)) is None:
                 raise InputError(
                     f"columns.{role} is {wanted!r}, which the file lacks; it has: {self.listed}.", "columns"
                 )
-            found[role] = by_name[0] if by_name else number - 1
+            found[role] = column
         return found
 
     def candidates(self, role_of: Callable[[str], tuple[str, int] | None]) -> dict[str, list[tuple[int, int]]]:
@@ -94,7 +121,8 @@ class Table:
                 cause = (
                     "mixes decimal points and commas" if proven else f"has {doubtful[0]}, a decimal or a thousands mark"
                 )
-                raise InputError(f"{self.label(column)} {cause}; give decimal=point or decimal=comma.", "decimal")
+                choices = list_choices("decimal", "point", "comma")
+                raise ChoiceNeededError(f"{self.label(column)} {cause}.", "decimal", choices)
             if mark == "comma" and (proven or doubtful):
                 self.grid.note(about_files.DECIMAL_COMMA())
             elif doubtful and "," in doubtful[0]:

@@ -1,43 +1,65 @@
 """What a column's name says about its meaning."""
 
 import re
+from functools import lru_cache
 
+from relcast.ingest.values.legends import split_legend
 from relcast.schemas.reading import IssueRole, ReleaseRole, TableRole
 from relcast.text.folding import fold_to_words
+from relcast.trackers.languages import list_words
+
+PERIOD_LABEL = re.compile(r"(?:week|wk|w|cw|kw|day|month|sprint|iteration|period)[ .#_-]{0,2}\d{1,4}", re.IGNORECASE)
 
 
 def _rank_names(**groups: str) -> dict[str, tuple[str, int]]:
     """Each name's role and its rank in the role's list: of two columns, the one named earlier is used."""
-    return {name: (role, rank) for role, names in groups.items() for rank, name in enumerate(names.split(", "))}
+    return {
+        name: (role, rank)
+        for role, names in groups.items()
+        for rank, name in enumerate(part for each in names.split(", ") for part in _expand(each))
+    }
+
+
+def _expand(name: str) -> list[str]:
+    """`<created>` stands for that column's names in the language files, the longer and so more telling first."""
+    if not name.startswith("<"):
+        return [name]
+    return sorted(map(_without_units, list_words("column")[name.strip("<>")]), key=len, reverse=True)
+
+
+@lru_cache(maxsize=4096)
+def _without_units(name: str) -> str:
+    # A name may hold its plural in brackets, as `Version(en)` does, which goes the same way.
+    return fold_to_words(split_legend(re.sub(r"\s*[(\[\uff08][^()\[\]]*[)\]\uff09]", " ", name))[0])
 
 
 _ISSUE_NAMES = _rank_names(
-    id="external id, issue key, key, iid, number, issue number, bug id, defect id, ticket id, work item id, issue id, "
-    "id, #, ticket, bug number, issue, vorgangsschlussel"
-    ", cle de ticket, clave de incidencia, defect #, bug #, issue #, defect no, bug no, issue no, defect number",
-    tracker_id="tracker id",
+    id="external id, issue key, key, <id>, iid, number, issue number, bug id, defect id, ticket id, work item id, "
+    "issue id, "
+    "id, #, ticket, bug number, issue"
+    ", defect #, bug #, issue #, defect no, bug no, issue no, defect number",
+    tracker_id="tracker id, <tracker_id>",
     created="created, created at, created on, created date, creation time, creation date, creation ts, date created, "
     "create date, created time, opened, opened at, opened on, open date, opened date, date opened, reported, "
     "reported at, reported on, reported date, date reported, report date, submitted, submit date, date submitted, "
     "filed, date filed, found, found on, found at, date found, found date, detected, detected on, date detected, "
-    "detection date, discovered, date discovered, logged, date logged, raised, date raised, erstellt, angelegt, "
-    "cree, creation, creado, creada, date, timestamp, datetime, failure date, datum, fecha"
+    "detection date, discovered, date discovered, logged, date logged, raised, date raised, <created>, "
+    "date, timestamp, datetime, failure date, <date>"
     ", opendate, detected on date, time",
     updated="updated, updated at, updated on, updated date, last change time, changed date, changed, last updated, "
-    "modified, last modified, aktualisiert, changeddate, delta ts, last changed",
-    type="issue type, issuetype, work item type, work type, tracker, type, kind, vorgangstyp"
-    ", type de ticket, tipo de incidencia",
-    labels="labels, label, label names, tags, keywords",
-    status="status, state, bug status",
-    resolution="resolution, resolved reason, state reason, reason, losung, resolucion",
+    "modified, last modified, <updated>, changeddate, delta ts, last changed",
+    type="issue type, issuetype, work item type, work type, tracker, type, kind, <type>",
+    labels="labels, label, label names, tags, keywords, <labels>",
+    status="status, state, bug status, defect status, <status>",
+    resolution="resolution, resolved reason, state reason, reason, <resolution>",
     versions="affects version s, affects versions, affects version, affected versions, affected version, "
-    "affects versions combined, versions, version, found in, found in version, release",
-    fix_versions="fix version s, fix versions, fix version, fix versions combined",
-    milestone="milestone, milestone title, target milestone, target version, fixed version",
+    "affects versions combined, versions, version, found in, found in version, release, <versions>",
+    fix_versions="fix version s, fix versions, fix version, fix versions combined, <fix_versions>",
+    milestone="milestone, milestone title, target milestone, target version, fixed version, <milestone>",
     milestone_id="milestone id",
-    components="component s, components, component, layer, tier, module, area path, area, category",
-    priority="priority, prioritat",
-    severity="severity, bug severity",
+    components="component s, components, component, layer, tier, module, area path, area, category, <components>",
+    priority="priority, bug priority, defect priority, <priority>",
+    severity="severity, bug severity, defect severity, severity level, sev, <severity>",
     pinned_release="pinned release",
     presumed_defect="presumed defect",
     pull_request="pull request, is pull request, is pr",
@@ -47,20 +69,22 @@ _TABLE_NAMES = _rank_names(
     number="fn, failure number, failure no, failure id, fault number, error number, failure #, no, nr, #, "
     "number, index",
     period="period, period end, period ends, interval, time interval, test interval, week, day, month, quarter, year, "
-    "sprint, iteration, weeks, days, months, wk, woche, kw, tag, monat, semaine, jour, mois, semana, dia, mes",
+    "sprint, iteration, weeks, days, months, wk, woche, kw, tag, monat, semaine, jour, mois, semana, dia, mes, "
+    "<period>",
     time="t, time, test time, testing time, elapsed time, zeit",
     length="length, duration, interval length, period length, length of interval, test length",
-    date="date, datum, fecha",
+    date="date, <date>",
     gap="if, gap, gaps, tbf, ttf, interval between failures",
     failure_time="ft",
     indicator="indicator",
-    count="fc, count, counts, n, new, found, detected, raised, reported, logged, anzahl",
-    cumulative_count="cfc, c i, cumulative, cum, total, cumulative count, cumulative counts, running total, kumuliert",
+    count="fc, count, counts, n, new, found, detected, raised, reported, logged, anzahl, <count>",
+    cumulative_count="cfc, c i, cumulative, cum, total, cumulative count, cumulative counts, running total, "
+    "kumuliert, <cumulative_count>",
     effort="e",
     layer="layer, tier, component, module, subsystem",
     tested_from="tested from",
     tested_until="tested until",
-    severity="severity, severity class, priority",
+    severity="severity, severity class, bug severity, defect severity, priority, bug priority, defect priority",
     release="release, version, release number, release name",
 )
 _RELEASE_NAMES = _rank_names(
@@ -100,14 +124,25 @@ _USAGE = {"usage", "users", "installs", "installations", "sessions", "transactio
 # Columns about something other than the failures that were found.
 _OTHER = {
     *("fixed", "closed", "resolved", "open", "corrected", "removed", "remaining", "left", "rate", "density", "ratio"),
-    *("backlog", "reopened", "mean", "average", "outstanding", "target"),
+    *("backlog", "reopened", "mean", "average", "outstanding", "target", "unresolved", "active", "pending", "unfixed"),
+    *("fix", "fixing", "repair", "resolve", "resolution", "close", "rework", "recovery", "restore", "response"),
+    *("age", "downtime", "mttr", "cost"),
     *("id", "type", "description", "predicted", "fitted", "expected", "estimated", "planned", "identification", "%"),
 }
+# At the end of a name, these make it a property of one failure: `Error code`.
+_PROPERTIES = {"code", "class", "level", "score", "rank", "category", "status", "phase", "size", "key", "line"}
+_PROPERTIES |= {"severity", "priority", "duration", "seconds", "minutes", "mins"}
+_OPEN = re.compile(r"\b(open(?! source)|backlog|outstanding|unresolved|unfixed|remaining|active|pending|offene?)\b")
+_FINDING = {"created", "found", "detected", "reported", "logged", "raised", "opened", "submitted", "discovered"}
+_FINDING |= {"creation", "detection", "submission", "discovery", "identified", "observed", "occurred", "occurrence"}
+_FINDING |= {"tested", "entered", "filed"}
 _PERIOD_WORDS = {"week", "day", "month", "period", "interval", "sprint"}
 _PERIOD_COMPANIONS = {"test", "testing", "number", "no", "nr", "#", "of", "calendar", "index", "id"}
 _PERIOD_COMPANIONS |= {"end", "ending", "start", "starting", "beginning", "commencing", "date"}
 # A name that matched by its words ranks after every name in the lists.
 _BY_WORDS = 100
+_MOST_WORDS = 4
+_TRANSLATED_NAMES = {_without_units(name) for names in list_words("column").values() for name in names}
 # After those come counts with a word that may narrow them, as in `Critical bugs`.
 QUALIFIED = 1_000
 _HARMLESS = {
@@ -147,21 +182,41 @@ _HARMLESS = {
 }
 
 
-def _without_units(name: str) -> str:
-    return fold_to_words(re.sub(r"\s*[(\[][^()\[\]]*[)\]]", " ", name))
-
-
+@lru_cache(maxsize=4096)
 def find_issue_role(name: str) -> tuple[IssueRole, int] | None:
-    if custom := re.fullmatch(r"custom field \((severity)\)", name, re.IGNORECASE):
-        name = custom[1]
+    if custom := re.fullmatch(r"[^()]*\b(?:field|feld|champ|campo|pole|поле)\b[^()]*\((.+)\)", name, re.IGNORECASE):
+        # Jira writes `Custom field (Severity)`. No other custom field is taken for a field of its own.
+        found = _ISSUE_NAMES.get(_without_units(custom[1]))
+        return ("severity", found[1]) if found and found[0] == "severity" and not is_ambiguous(custom[1]) else None
     name = re.sub(r"^(System|Microsoft\.VSTS\.\w+|fields)\.|\.(name|title)$", "", name)
-    return _ISSUE_NAMES.get(_without_units(name))  # type: ignore[return-value]
+    return _ISSUE_NAMES.get(_without_units(name)) or _find_issue_role_by_words(name)  # type: ignore[return-value]
+
+
+def _find_issue_role_by_words(name: str) -> tuple[IssueRole, int] | None:
+    words = _without_units(name).split()
+    if _OTHER.intersection(words) - {"id"} or len(words) > _MOST_WORDS:
+        return None
+    if _FINDING.intersection(words) and {"date", "datetime", "timestamp", "on"}.intersection(words):
+        return "created", _BY_WORDS
+    if words and _FAILURES.fullmatch(words[0]) and words[-1] in ("id", "key", "date"):
+        return ("created" if words[-1] == "date" else "id"), _BY_WORDS + 1
+    return None
+
+
+def is_ambiguous(name: str) -> bool:
+    """`Impact` is the severity in French, and anything at all in English."""
+    return fold_to_words(name) == "impact"
+
+
+def is_translated(name: str) -> bool:
+    return _without_units(name) in _TRANSLATED_NAMES and not is_ambiguous(name)
 
 
 def find_release_role(name: str) -> tuple[ReleaseRole, int] | None:
     return _RELEASE_NAMES.get(_without_units(name))  # type: ignore[return-value]
 
 
+@lru_cache(maxsize=4096)
 def find_table_role(name: str) -> tuple[TableRole, int] | None:
     words = set(fold_to_words(name).split())
     cumulative = bool(words & _CUMULATIVE) or fold_to_words(name).endswith(("to date", "so far"))
@@ -173,6 +228,8 @@ def find_table_role(name: str) -> tuple[TableRole, int] | None:
         others = [
             word for word in _without_units(name).split() if word not in _HARMLESS and not _FAILURES.fullmatch(word)
         ]
+        if others and _without_units(name).split()[-1] in _PROPERTIES:
+            return None
         # `Error No.` numbers the errors, and `Day of failure` dates one; neither counts them.
         if re.fullmatch(rf"{_ONE_FAILURE} (#|no|nr|num|number)", fold_to_words(name)):
             return "number", _BY_WORDS
@@ -211,6 +268,16 @@ def _role_by_words(words: set[str], cumulative: bool) -> TableRole | None:
 
 def names_one_failure(name: str) -> bool:
     return re.fullmatch(_ONE_FAILURE, fold_to_words(name)) is not None
+
+
+def names_open_defects(name: str) -> bool:
+    return _OPEN.search(fold_to_words(name)) is not None
+
+
+def names_new_failures(name: str) -> bool:
+    """Whether it says that they are events. `Bugs` or `Critical` could as well be those still open."""
+    words = set(fold_to_words(name).split())
+    return bool(words & {*_FINDING, "new", "fc", "failure", "failures", "fault", "faults", "period", "neue"})
 
 
 def is_about_something_else(name: str) -> bool:

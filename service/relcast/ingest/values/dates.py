@@ -2,34 +2,21 @@
 
 import contextlib
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from relcast.errors import InputError
+from relcast.ingest.choices import ChoiceNeededError, list_choices
 from relcast.ingest.grid import Cell, cell_to_text
+from relcast.ingest.values import months
 
-# English, German, French, Spanish, Portuguese, Italian and Dutch, by their first letters.
-_MONTH_NAMES = (
-    "jan jän ene gen",
-    "feb fév fev",
-    "mar mär mrz mrt maa",
-    "apr avr abr",
-    "may mai mag mei",
-    "jun juin giu",
-    "jul juil lug",
-    "aug aoû aou ago",
-    "sep set",
-    "oct okt out ott",
-    "nov",
-    "dec dez déc dic",
-)
-_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_WORD = r"[^\W\d_]{3,10}"
+_WORD = r"[^\W\d_]{2,12}"
 _TIME = (
     r"(?:(?:T|,? at |[ ,]+)(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)? ?(?P<half>[ap]\.?m\.?)?"
     r" ?(?P<zone>(?:Z|UTC|GMT)?(?: ?[+-]\d\d:?(?:\d\d)?)?|[a-z]{3,4}))?"
 )
-_WEEKDAY = rf"(?:{_WORD},? )?"
+_WEEKDAY = rf"(?:{_WORD}\.?,? )?"
 _EITHER_ORDER = re.compile(
     rf"(?P<first>\d{{1,2}})(?P<mark>[/.-]) ?(?P<next>\d{{1,2}})[/.-] ?(?P<year>\d{{4}}|\d\d){_TIME}", re.I
 )
@@ -48,6 +35,11 @@ _FORMS = (
     re.compile(rf"(?P<month>{_WORD}|\d{{1,2}})[/. -]+(?P<year>\d{{4}})", re.I),
 )
 _ISO_WEEK = re.compile(r"(\d{4})[- ]?W(\d{1,2})", re.I)
+_YEAR_FIRST_IN_SIGNS = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월](?: ?(\d\d?) ?[日일])?")
+_NUMBERED_MONTH = re.compile(r"\b(0?[1-9]|1[0-2]) ?[月월]|\b(?:thg|tháng) ?(0?[1-9]|1[0-2])\b", re.I)
+_HALVES = {"午前": "am", "上午": "am", "오전": "am", "午後": "pm", "下午": "pm", "오후": "pm"}
+_HALF_IN_SIGNS = re.compile(rf" ?({'|'.join(_HALVES)}) ?([\d:]*)")
+_FILLER = re.compile(r" (?:de|del|à|um|às|Uhr|\u0433\.?,?)(?= |$)|(?<= [ap]\.) (?=m)")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 FIRST_YEAR, LAST_YEAR = 1950, 2200
 
@@ -71,14 +63,15 @@ def detect_date_order(cells: Iterable[Cell], chosen: str | None) -> str | None:
     if {"dmy", "mdy"} <= set(proofs):
         raise InputError(
             f"The dates contradict each other: {cell_to_text(proofs['dmy'])} has the day first and "
-            f"{cell_to_text(proofs['mdy'])} the month. Write them one way, and give date_order.",
+            f"{cell_to_text(proofs['mdy'])} the month. Write them one way.",
             "date_order",
         )
     if doubtful and not proofs:
-        raise InputError(
+        raise ChoiceNeededError(
             f"A date such as {cell_to_text(doubtful)} could have the day or the month first, and no date in the file "
-            "settles it; give date_order=dmy or date_order=mdy.",
+            "settles it.",
             "date_order",
+            list_choices("date_order", "dmy", "mdy"),
         )
     return "mdy" if "mdy" in proofs else "dmy" if proofs or doubtful is not None else None
 
@@ -101,16 +94,24 @@ def parse(cell: Cell, order: str | None, zone: tzinfo, *, numbers: bool = True) 
 
 def is_date(cell: Cell) -> bool:
     """Written as one, rather than as a number that might be one."""
-    return any(parse(cell, order, UTC, numbers=False) for order in ("dmy", "mdy"))
+    return parse_either_way(cell) is not None
+
+
+def parse_either_way(cell: Cell) -> datetime | None:
+    return parse(cell, "dmy", UTC, numbers=False) or parse(cell, "mdy", UTC, numbers=False)
 
 
 def month_number(name: str) -> int | None:
-    folded = name.casefold()
-    return _MONTHS.get(folded[:4]) or _MONTHS.get(folded[:3])
+    return months.find_month(name)
 
 
 def _tidy(text: str) -> str:
-    return " ".join(text.strip("='\"").split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text)
+        text = _YEAR_FIRST_IN_SIGNS.sub(lambda date: "/".join(filter(None, date.groups())) + " ", text)
+        text = _HALF_IN_SIGNS.sub(lambda half: f" {half[2]} {_HALVES[half[1]]}", text)
+    text = _NUMBERED_MONTH.sub(lambda month: months.abbreviate_month(int(month[1] or month[2])), text)
+    return _FILLER.sub("", " ".join(text.strip("='\"").split()))
 
 
 def _from_number(value: float) -> datetime | None:
