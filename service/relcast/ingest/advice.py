@@ -50,8 +50,8 @@ def add_advice(
 
 
 def _can_follow(choice: Choice, further: Choice) -> bool:
-    """A layout would overrule what a choice of columns has just said."""
-    return choice.keys().isdisjoint(further) and not ("columns" in choice and "layout" in further)
+    """`layout` and `columns` both say what the values are, so one that needs the other was a wrong guess."""
+    return choice.keys().isdisjoint(further) and not {"columns", "layout"} <= {*choice, *further}
 
 
 def _format_choice(choice: Choice) -> str:

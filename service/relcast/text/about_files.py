@@ -101,7 +101,7 @@ USUAL_WORDS_OFF = Reason(
 )
 NO_TIME_AXIS = Reason(
     "no_time_axis",
-    "No column says when the failures came, so each row was taken as one period, in the file's order. If the rows are "
+    "No column says when the failures came, so the order of the rows was taken for time. If the rows are "
     "modules, classes or the like, the result means nothing. If they are periods, add a column such as Week, or name "
     'one with columns={{"period": NAME}}.',
 )
@@ -139,7 +139,8 @@ DURATION_FORM_ASSUMED = Reason(
 )
 MAYBE_CUMULATIVE = Reason(
     "counts_may_be_cumulative",
-    "{column} never falls. It was read as counts per period; if it is cumulative, give layout=cumulative_counts.",
+    "{column} never falls, or hardly ever. It was read as counts per period; if it is cumulative, give "
+    "layout=cumulative_counts.",
 )
 COLUMN_NOT_COUNTED = Reason(
     "column_not_counted", "Only {counted} were counted, and not {column}; add a Total column if that is wrong."

@@ -82,6 +82,7 @@ def parse_documents(text: str) -> list[Any]:
     check_shape(
         text.encode(errors="replace"), FILE_ALLOWANCE * limits().max_json_values, depth_allowance=DEPTH_ALLOWANCE
     )
+    check_size(text.count("}\n{") + text.count("}\r\n{"), 0)
     decoder, found, position = json.JSONDecoder(strict=False), [], 0
     while start := re.compile(r"[^\s,\x1e\ufeff]").search(text, position):
         try:
@@ -154,6 +155,7 @@ def _list_pages(document: Any) -> Iterator[dict[str, Any]]:
 
 def _items(document: Any) -> Iterator[Any]:
     if isinstance(document, list):
+        check_size(len(document), 0)
         for item in document:
             is_page = isinstance(item, list) and all(isinstance(each, dict) for each in item)
             yield from _items(item) if is_page or _find_wrapped_list(item) is not None else [item]

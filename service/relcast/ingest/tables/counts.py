@@ -17,6 +17,9 @@ from relcast.text import about_files
 from relcast.text.folding import fold_to_words
 from relcast.text.formatting import format_first
 
+# Counts may well climb for some weeks with one dip, so it takes more rows to be sure of a running total with a slip.
+SUSPECT_ROWS_WITH_SLIP = 12
+
 
 def read_counts(values: RowReader, rows: list[Row], release: str | None) -> Series:
     found = read_timeline(values.table, values.columns, rows, values.amount)
@@ -101,14 +104,14 @@ def _is_cumulative(values: RowReader, role: str, counts: list[float]) -> bool:
         if not is_cumulative and not label.endswith("_in_period") and looks_cumulative(counts, SUSPECT_RISES + 1):
             values.grid.warn(about_files.RUNNING_TOTAL_SUMMED(column=label, layout="cumulative_counts"))
         return is_cumulative
-    if looks_cumulative(counts, SUSPECT_ROWS):
+    if never_falls(counts, SUSPECT_ROWS) or looks_cumulative(counts, SUSPECT_ROWS_WITH_SLIP):
         raise ChoiceNeededError(
             f"{label} {'never' if counts == sorted(counts) else 'hardly ever'} falls over {len(counts)} rows, so it is "
             "probably cumulative.",
             "layout",
             list_choices("layout", "cumulative_counts"),
         )
-    if never_falls(counts, SUSPECT_RISES + 1):
+    if looks_cumulative(counts, SUSPECT_RISES + 1):
         values.grid.warn(about_files.MAYBE_CUMULATIVE(column=label))
     return False
 

@@ -18,7 +18,9 @@ _DATE_ROLES = ("created", "updated", "date", "released", "planned", "started")
 _CLOCK_ROLES = ("time", "failure_time")
 _DURATION_ROLES = (*_CLOCK_ROLES, "gap", "length", "effort", "cumulative_effort")
 _WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
-_WORD = re.compile(r"([^\s\d/.,:+()-]{2,})\.?")
+_LETTERS = r"[^\s\d/.,:+()-]+"
+# Some languages abbreviate with full stops inside the word.
+_WORD = re.compile(rf"({_LETTERS}(?:\.{_LETTERS})*)(?:\.(?!\d))?")
 _WORDED_DATE = re.compile(r"\D{0,15}\d{1,4}\D*[^\W\d_]\D*\d{1,4}(?:\D.*)?|[^\W\d_]+\.? \d\d?,? \d{4}.*")
 _MOST_SHAPES = 200
 
@@ -40,9 +42,9 @@ def translate_months(table: Table) -> None:
         if all(map(dates.is_date, worded)):
             continue
         readings = months.find_translations(word for text in worded for word in _WORD.findall(text))
-        if len(readings) > 1:
+        if len(languages := [each.language for each in readings]) > 1:
             raise InputError(
-                f"The months under {table.label(column)} could be {format_list([r.language for r in readings], 'or')}, "
+                f"The months under {table.label(column)} could be {format_list(languages, 'or')}, "
                 "which differ on them; write the dates as 2026-01-31.",
                 "file",
             )

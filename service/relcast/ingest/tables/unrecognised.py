@@ -11,7 +11,7 @@ from relcast.ingest.values import dates, numbers
 from relcast.ingest.values.column_names import find_table_role, is_about_something_else, names_open_defects
 from relcast.text.formatting import format_first
 
-FEWEST_EVEN_ROWS = 5
+FEWEST_EVEN_ROWS = 4
 # Working days are a day apart four times in five.
 EVEN_SHARE = 0.7
 MOST_COLUMNS_TRIED = 6
@@ -26,6 +26,8 @@ def lists_periods(table: Table, date_column: int) -> bool:
         return False
     for order in ("dmy", "mdy"):
         moments = [dates.parse(cell, order, table.options.zone) for cell in table.filled(date_column)[:200]]
+        if len({moment.time() for moment in moments if moment}) > 1:
+            return False
         days = [moment.toordinal() for moment in moments if moment]
         # Months differ in length.
         steps = Counter(

@@ -18,7 +18,7 @@ def split_date_range(cell: Cell) -> tuple[str, str] | None:
     >>> split_date_range("Week 2 (Jan 5-11, 2026)")
     ('Jan 5 2026', 'Jan 11, 2026')
     """
-    if not isinstance(cell, str) or len(cell) > _LONGEST or dates.is_date(cell):
+    if not isinstance(cell, str) or len(cell) > _LONGEST:
         return None
     text = inner[1] if (inner := re.search(r"\((.+)\)", cell)) else cell
     parts = ends if len(ends := _JOINT.split(text)) == 2 else text.split("-")

@@ -1,14 +1,15 @@
 """The names of months and of the halves of the day, from the Unicode locale data that Babel ships."""
 
+import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from babel import Locale, localedata
 from babel.core import get_global
 
-from relcast.text.folding import fold_to_key
 from relcast.trackers.languages import LANGUAGES
 
 # No two of these give one name to different months, so a date in any of them can be read on its own.
@@ -24,12 +25,18 @@ class Translation(NamedTuple):
     words: dict[str, str]
 
 
+@lru_cache(maxsize=4096)
+def _fold(name: str) -> str:
+    """Drop accents and marks of abbreviation, but keep the vowel signs that alone tell some Indian months apart."""
+    return re.sub(r"[\u0300-\u036f\u05f3\u0970.\s]", "", unicodedata.normalize("NFKD", name.casefold()))
+
+
 def find_month(name: str) -> int | None:
     """
     >>> [find_month(name) for name in ("Sept", "févr", "paź", "Marketing")]
     [9, 2, 10, None]
     """
-    key = fold_to_key(name)
+    key = _fold(name)
     # Most files are in English, and need not wait for the other languages to load.
     return _list_months("en").get(key) or _list_usual_months().get(key)
 
@@ -43,7 +50,7 @@ def find_translations(words: Iterable[str]) -> list[Translation]:
 
     Words are judged together, since `lis` is November in Czech and October in Croatian.
     """
-    keys = {word: fold_to_key(word) for word in words}
+    keys = {word: _fold(word) for word in words}
     readings: dict[tuple[tuple[str, str], ...], str] = {}
     for language in _list_official_languages():
         known = _list_date_words(language)
@@ -70,17 +77,17 @@ def _list_months(language: str) -> Mapping[str, int]:
     for context in ("format", "stand-alone"):
         for width in ("abbreviated", "wide"):
             for month, name in Locale(language).months[context][width].items():
-                whole[key := fold_to_key(name)] = month
+                whole[key := _fold(name)] = month
                 for length in range(_SHORTEST_ABBREVIATION, len(key)):
                     beginnings[key[:length]].add(month)
     names = {key: min(months) for key, months in beginnings.items() if len(months) == 1} | whole
-    return {key: month for key, month in names.items() if key.isalpha()}
+    return {key: month for key, month in names.items() if not re.search(r"\d", key)}
 
 
 @cache
 def _list_date_words(language: str) -> Mapping[str, str]:
     halves = Locale(language).day_periods["format"]["abbreviated"]
-    return {fold_to_key(halves[half]): half for half in ("am", "pm") if half in halves} | {
+    return {_fold(halves[half]): half for half in ("am", "pm") if half in halves} | {
         key: abbreviate_month(month) for key, month in _list_months(language).items()
     }
 

@@ -33,7 +33,8 @@ def repair_running_total(totals: list[float]) -> list[float] | None:
 
 def is_running_total_with_slips(values: list[float]) -> bool:
     """Whether they climb in most rows, but for a few that are out of order."""
-    repaired = repair_running_total(values)
+    # A last value that lost a digit cannot be repaired, and yet the rest show what it is.
+    repaired = repair_running_total(values) or repair_running_total(values[:-1])
     if repaired is None or repaired == values:
         return False
     return 2 * sum(after > before for before, after in pairwise(repaired)) >= len(values)

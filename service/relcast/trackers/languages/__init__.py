@@ -13,7 +13,7 @@ LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "pl", "ru", "ja", "zh")
 @cache
 def list_words(subject: str) -> dict[str, list[str]]:
     """Give the words of all languages for each meaning of `column`, `type`, `outcome` or `severity`."""
-    words = defaultdict(list)
+    words: dict[str, list[str]] = defaultdict(list)
     for language in LANGUAGES:
         for group in tomllib.loads(files(__name__).joinpath(f"{language}.toml").read_text("utf-8")).values():
             for meaning, own in group.get(subject, {}).items():
