@@ -127,3 +127,8 @@ def test_a_blank_costs_only_its_optional_column(at, blank):
     assert (series.data.counts, series.data.effort, series.data.usage) == (COUNTS, None, COUNTS)
     assert source.unused_columns == ["Cumulative", "Hours"]
     assert [f"Row {at + 2} has nothing" in warning for warning in source.warnings] == [True, True]
+
+
+def test_a_severitys_blank_count_is_zero_but_a_missing_one_is_pointed_out():
+    content = "Week,Critical,Minor\n1,2,5\n2,,3\n3,1,1\n"
+    assert (codes(content), codes(content.replace(",,", ",n/a,"))) == ([], ["missing_count_as_zero"])

@@ -151,3 +151,9 @@ def test_a_legend_says_which_way_the_codes_run():
         "Bug ID,Date tested,Severity (1 = Low; 2 = High)\n7,2025-03-03,1\n8,2025-03-05,2\n9,2025-03-06,2\n"
     )
     assert {name: sum(counts) for name, counts in series.data.severities.items()} == {"negligible": 1, "critical": 2}
+
+
+def test_a_stray_byte_does_not_turn_utf_8_into_a_code_page():
+    content = "Clé;Création;Résolution;Note\nA-1;2025-03-03;Corrigé;".encode() + b"\x92\nA-2;2025-03-04;Doublon;"
+    series, source = read(content)
+    assert (series.data.failures, source.notes[0].code) == (1, "stray_bytes")

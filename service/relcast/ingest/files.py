@@ -85,7 +85,7 @@ def _read_content(content: bytes, options: ReadOptions) -> FileContents:
         grid = documents_to_grid(documents)
     grid.encoding = encoding
     if guessed:
-        grid.note(about_files.ENCODING_GUESSED(encoding=encoding))
+        grid.note(about_files.STRAY_BYTES() if encoding == "utf-8" else about_files.ENCODING_GUESSED(encoding=encoding))
     contents = _read_grid(grid, options)
     if contents.issues and (entries := find_issue_versions(documents)):
         # The source has its own copy of the warnings by now.

@@ -22,6 +22,7 @@ BEFORE_START = Reason("created_before_start", "it was created before started_at"
 ENCODING_GUESSED = Reason(
     "encoding_guessed", "The file is not UTF-8, and was read as {encoding}; give encoding if names look wrong."
 )
+STRAY_BYTES = Reason("stray_bytes", "The file is UTF-8 but for a few bytes, which were replaced.")
 DECIMAL_BY_CONSISTENCY = Reason("decimal_mark_by_consistency", "The table is consistent only with a decimal {mark}.")
 DECIMAL_COMMA = Reason(
     "decimal_comma", "In numbers, a comma was read as the decimal mark, and a point as marking thousands."
@@ -128,6 +129,10 @@ OTHER_TABLES = Reason(
     "other_tables",
     "Only the page's longest table was read, and not its {tables:count other}; if that is wrong, save the right "
     "one as CSV.",
+)
+MISSING_COUNT_AS_ZERO = Reason(
+    "missing_count_as_zero",
+    "Row {row} has {value!r} under {column}, which was counted as 0; correct it if there were any.",
 )
 COLUMN_ORDER_ASSUMED = Reason(
     "column_order_assumed",

@@ -53,6 +53,8 @@ def _detect(content: bytes) -> tuple[str, bool]:
         content.decode("utf-8")
     except UnicodeDecodeError:
         sample = content[:_SAMPLE]
+        if _is_utf_8_with_stray_bytes(content):
+            return "utf-8", True
         if declared := _find_declared(sample):
             return declared, False
         known = {page: _count_known_words(sample[:_SAMPLE_FOR_WORDS], page) for page in _CODE_PAGES}
@@ -63,6 +65,13 @@ def _detect(content: bytes) -> tuple[str, bool]:
         match = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES).best() if has_words else None
         return (match.encoding if match else "cp1252"), True
     return "utf-8", False
+
+
+def _is_utf_8_with_stray_bytes(content: bytes) -> bool:
+    """In a code page, few of the high bytes pair up as UTF-8 by chance."""
+    text = content.decode(errors="replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - stray >= 3 * stray
 
 
 def _find_declared(sample: bytes) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from relcast.errors import InputError
 from relcast.ingest.choices import Choice, ChoiceNeededError, list_choices
-from relcast.ingest.grid import ROWS_SHOWN, Row, cell_to_name
+from relcast.ingest.grid import ROWS_SHOWN, Row, cell_to_name, cell_to_text
 from relcast.ingest.series.assembly import FailureEntry, Series, build_counts_data
 from relcast.ingest.tables.column_roles import find_column_severity
 from relcast.ingest.tables.period_ends import Timeline, read_timeline
@@ -39,7 +39,7 @@ def _entries(
     indexes, rows = [index for index, _ in own], [row for _, row in own]
     entries, covered = [], [0.0] * len(rows)
     for part in values.columns.parts:
-        counts = [values.amount(row, part) if cell_to_name(row.at(values.columns.parts[part])) else 0 for row in rows]
+        counts = [_read_part(values, row, part) for row in rows]
         counts = _differences(values, rows, counts, part) if _is_cumulative(values, part, counts) else counts
         labels = (layer, graded) if (graded := find_column_severity(part)) else (part, severity)
         entries += [FailureEntry(index, int(count), *labels) for index, count in zip(indexes, counts, strict=True)]
@@ -53,6 +53,19 @@ def _entries(
             )
         entries.append(FailureEntry(index, int(count - known), layer, severity))
     return entries
+
+
+def _read_part(values: RowReader, row: Row, part: str) -> float:
+    """A pivot table leaves its zeros blank, or writes a dash. `n/a` is another matter."""
+    column = values.columns.parts[part]
+    if cell_to_name(row.at(column)):
+        return values.amount(row, part)
+    is_warned = any(map(about_files.MISSING_COUNT_AS_ZERO.made, values.grid.warnings))
+    if (text := cell_to_text(row.at(column))).strip("-") and not is_warned:
+        values.grid.warn(
+            about_files.MISSING_COUNT_AS_ZERO(row=row.number, value=text, column=values.table.label(column))
+        )
+    return 0
 
 
 def _row_counts(values: RowReader, rows: list[Row]) -> list[float]:

@@ -108,7 +108,8 @@ def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list
     def could_be_names(row: Row) -> bool:
         """Not a title, a line of `Name, value` pairs, or a sentence whose words were taken for cells."""
         return (
-            (row.width > 1 or width < 2)
+            # A column of labels may have no name over it.
+            (row.width > 1 or width < 2 or (width == len(row.cells) == 2 and not row.cells[0]))
             and not any(map(_is_value, row.cells[: max(2, min(width, 8))]))
             and len(row.cells) <= widest
         )

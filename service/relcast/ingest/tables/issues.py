@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+import unicodedata
 from collections import defaultdict
 from datetime import UTC, datetime
 from itertools import chain, islice
@@ -34,6 +35,7 @@ _TEXTS = (
     "severity",
     "pinned_release",
 )
+_WORDS = {"type", "status", "resolution", "priority", "severity"}
 _TRUE = ("true", "1", "yes")
 _OTHER_DATES = ("resolved", "closed", "closed at", "closed on", "closed date", "due date", "last viewed")
 MOST_NAMES = 100
@@ -183,6 +185,9 @@ def _read_issue(table: Table, row: Row, columns: dict[str, list[int]], created: 
             fields[role] = list(dict.fromkeys(name for cell in cells for name in _split_names(cell)))[:MOST_NAMES]
         elif cells:
             fields[role] = next(filter(None, map(cell_to_name, cells)), "")
+    for role in fields.keys() & _WORDS:
+        # An accent may be a character of its own, and the word is the same.
+        fields[role] = unicodedata.normalize("NFC", fields[role])
     presumed = fields.pop("presumed_defect", "").casefold() in _TRUE
     updated = _read_date(table, row, columns["updated"][0]) if "updated" in columns else None
     return Issue(

@@ -1,6 +1,7 @@
 """Columns whose cells must be read together, rewritten so that each cell can be read alone."""
 
 import re
+import unicodedata
 from functools import partial
 
 from relcast.errors import InputError
@@ -69,7 +70,7 @@ def apply_legends(table: Table) -> None:
 
 
 def _add_word(legend: dict[str, str], cell: Cell) -> Cell:
-    code = cell_to_text(cell).removesuffix(".0")
+    code = unicodedata.normalize("NFKC", cell_to_text(cell)).removesuffix(".0")
     return f"{code} - {legend[code]}" if code in legend else cell
 
 
