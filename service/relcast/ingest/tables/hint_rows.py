@@ -34,10 +34,13 @@ def _holds_hints(row: Row, following: Sequence[Row]) -> bool:
         for column, text in texts.items()
         if 2 * sum(_has_digit(cell_to_name(each.at(column))) for each in following) > len(following)
     ]
+    hints = sum(map(is_hint, texts.values()))
+    if any(map(is_hint, with_values)) and 4 * hints >= 3 * len(texts):
+        return True
     if any(numbers.looks_damaged(text) or (_has_digit(text) and not is_hint(text)) for text in with_values):
         return False
     # One column of words alone may be a real row with a slip in it, which must be refused rather than passed over.
-    return len(with_values) > 1 or (bool(with_values) and 2 * sum(map(is_hint, texts.values())) >= len(texts))
+    return len(with_values) > 1 or (bool(with_values) and 2 * hints >= len(texts))
 
 
 def _has_digit(text: str) -> bool:
