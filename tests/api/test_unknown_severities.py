@@ -34,7 +34,7 @@ def store(client, project, content):
 
 
 def test_until_the_rules_say_what_the_word_means(client, project):
-    release, answer = store(client, project, export("Minor", "Awful", 4))
+    release, answer = store(client, project, export("Minor", "Awful", 20))
     assert "unknown_severity_words" in answer["warning_codes"]
     assert judge(client, release) == ("insufficient_data", "unknown_severities_could_decide")
     for meaning, is_ready in (("negligible", True), ("catastrophic", False)):
@@ -50,6 +50,13 @@ def test_a_team_that_marks_only_blockers_is_believed_until_another_word_appears(
 def test_an_unknown_word_that_cannot_matter_does_not_shut_the_gate(client, project):
     release, _ = store(client, project, export("Minor", "", 0).replace("Minor", "Awful", 1))
     assert judge(client, release)[0] == "ready"
+
+
+def test_a_few_unknown_ones_give_ready_only_if_the_worst_meaning_would(client, project):
+    release, _ = store(client, project, export("Minor", "Awful", 4))
+    was_ready = judge(client, release)[0] == "ready"
+    ok(client.patch(project, json={"counting_rules": {"severities": {"Awful": "catastrophic"}}}))
+    assert (judge(client, release)[0] == "ready") == was_ready
 
 
 def test_the_same_holds_for_a_table(client, project):

@@ -37,12 +37,17 @@ def _needs_labels(data: FailureData, targets: Targets, context: TrackerContext |
 
 def doubt_ready(forecaster: Forecaster, targets: Targets) -> str | None:
     """Give the first reason why a `ready` should not be believed."""
+    context = forecaster.context
+    untriaged = _find_untriaged(forecaster.observation.data, targets, context)
+    # Where the failures have words that are not known, the cure is a rule rather than triage.
+    needs_triage = None if context and context.unknown_severities else untriaged
     doubt = (
         _find_miss_per_effort(forecaster, targets)
-        or _find_untriaged(forecaster.observation.data, targets, forecaster.context)
+        or needs_triage
         or _find_miss_by_severity(forecaster, targets)
+        or untriaged
     )
-    if doubt or (context := forecaster.context) is None or context.release is None:
+    if doubt or context is None or context.release is None:
         return doubt
     return _find_other_unit(context) or _find_stray_defects(context, context.release)
 
