@@ -9,6 +9,10 @@ x-relcast: &relcast
     RELCAST_DATABASE_URL: postgresql://relcast@database/relcast
     # Apart from the URL, so that it may hold any character.
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD, for instance in a .env file}
+    # The API encrypts trackers' tokens and the workers decrypt them, so they share the key. Back it up separately.
+    RELCAST_SECRET_KEY_FILE: /data/secret.key
+  volumes:
+    - secret-key:/data
   depends_on:
     database:
       condition: service_healthy
@@ -43,3 +47,4 @@ services:
 
 volumes:
   database:
+  secret-key:

@@ -36,6 +36,7 @@ from relcast.python_api.keywords import (
 from relcast.python_api.transport import Answer, GoneOnRetryError, Transport
 from relcast.schemas.analysis import Analysis
 from relcast.schemas.base import STORED, Page, Phase
+from relcast.schemas.connections import Connection
 from relcast.schemas.data import CountsData, TimesData
 from relcast.schemas.defects import Changes, Defect, Import, NamedDefect
 from relcast.schemas.forecast import Forecast, ProjectTrackRecord
@@ -48,6 +49,7 @@ __all__ = [
     "Analysis",
     "Changes",
     "Client",
+    "Connection",
     "CountingRules",
     "CountsData",
     "Defect",
@@ -108,6 +110,11 @@ class Client:
         if tries < 1:
             raise InputError(f"tries is {tries}; give 1 or more.", "tries")
         self._transport = Transport(url, os.environ.get("RELCAST_KEY", "") if key is None else key, timeout, tries)
+
+    @property
+    def url(self) -> str:
+        """The service's address."""
+        return self._transport.url
 
     def __repr__(self) -> str:
         return f"Client({self._transport.url!r})"
@@ -273,6 +280,28 @@ class Client:
     def delete_defect(self, project: str, external_id: str) -> None:
         """Stops counting a defect. Only a report newer than the deletion brings it back."""
         self._delete(_defect_path(project, external_id))
+
+    # Connections to trackers
+
+    def connect(self, project: str, connection: str, /, **settings: object) -> Connection:
+        """Tries and stores a connection of this name, and starts the job `job_id`. Needs an admin's API key.
+
+        The keyword `project` is the tracker's own name for it.
+        """
+        return self._call(Connection, "PUT", _connection_path(project, connection), json=build_fields(settings))
+
+    def get_connection(self, project: str, connection: str) -> Connection:
+        """How a connection's syncs are going. A project lists all its connections."""
+        return self._get(Connection, _connection_path(project, connection))
+
+    def start_sync(self, project: str, connection: str, *, full: bool = False, confirm_deletions: bool = False) -> Job:
+        """Asks for a sync now. Wait for it with `wait_for_job`."""
+        request = {"full": full, "confirm_deletions": confirm_deletions}
+        return self._call(Job, "POST", f"{_connection_path(project, connection)}/sync", json=request)
+
+    def delete_connection(self, project: str, connection: str) -> None:
+        """Stops polling, and forgets the token. Needs an admin's API key."""
+        self._delete(_connection_path(project, connection))
 
     # Verdicts
 
@@ -502,6 +531,10 @@ def _release_path(project: str, release: str) -> str:
 
 def _defect_path(project: str, external_id: str) -> str:
     return f"{_project_path(project)}/defects/{_encode_name(external_id, 'external_id')}"
+
+
+def _connection_path(project: str, connection: str) -> str:
+    return f"{_project_path(project)}/connections/{_encode_name(connection, 'connection')}"
 
 
 def _job_path(job: Job | str) -> str:

@@ -7,7 +7,16 @@ from datetime import UTC, datetime
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 _logger = logging.getLogger("relcast")
-_TALKATIVE_LIBRARIES = ("dbos", "alembic", "sqlalchemy", "matplotlib", "python_multipart", "uvicorn", "psycopg")
+_TALKATIVE_LIBRARIES = (
+    "dbos",
+    "alembic",
+    "sqlalchemy",
+    "matplotlib",
+    "python_multipart",
+    "uvicorn",
+    "psycopg",
+    "httpcore2",
+)
 
 
 class _JsonFormatter(logging.Formatter):

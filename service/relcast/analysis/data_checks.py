@@ -7,8 +7,8 @@ from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.forecast.effort import accumulate_effort
 from relcast.domain.forecast.history import bin_failures
 from relcast.domain.inference.trend import run_laplace_test
-from relcast.schemas.context import Freshness, TrackerContext
-from relcast.text import about_data
+from relcast.schemas.context import Freshness, SyncTrouble, TrackerContext
+from relcast.text import about_connections, about_data
 from relcast.text.messages import Message
 
 # Below these the forecast is mostly its prior, and a fitted total swings by multiples with each failure.
@@ -73,7 +73,22 @@ def describe_falling_effort(data: Failures) -> str | None:
 
 def warn_of_old_data(context: TrackerContext | None) -> list[str]:
     """Give the reasons why the project's defects cannot be taken as complete. Any of them withholds a verdict."""
-    return warn_of_freshness(context.freshness if context else None)
+    if context is None:
+        return []
+    return warn_of_missing_history(context.sync_troubles) + warn_of_freshness(context.freshness)
+
+
+def warn_of_missing_history(troubles: list[SyncTrouble]) -> list[str]:
+    return [about_connections.HISTORY_NOT_LOADED(name=each.connection) for each in troubles if not each.is_loaded]
+
+
+def warn_of_failing_syncs(troubles: list[SyncTrouble]) -> list[str]:
+    """These withhold no verdict themselves. Time counts only up to the last sync, and that soon grows too old."""
+    return [
+        about_connections.SYNC_FAILING(name=each.connection, since=each.failing_since, cause=each.cause)
+        for each in troubles
+        if each.failing_since
+    ]
 
 
 def warn_of_freshness(freshness: Freshness | None) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relcast.analysis.data_checks import FEW_FAILURES, FEW_PERIODS, has_grown, warn_of_old_data
+from relcast.analysis.data_checks import FEW_FAILURES, FEW_PERIODS, has_grown, warn_of_failing_syncs, warn_of_old_data
 from relcast.analysis.forecaster import OLDEST_MEASURED_AGE, Forecaster
 from relcast.domain.forecast.history import bin_failures
 from relcast.domain.release_cycle.basis import Launch, summarize_basis
@@ -62,6 +62,7 @@ def _describe_launches(launches: Sequence[Launch]) -> str:
 
 def list_forecast_warnings(forecaster: Forecaster, until: float) -> list[str]:
     context, warnings = forecaster.context, warn_of_old_data(forecaster.context)
+    warnings += warn_of_failing_syncs(context.sync_troubles if context else [])
     if context and context.as_of > context.known_until:
         warnings.append(about_forecasts.AS_OF_BEYOND_DATA(known_until=context.known_until))
     if forecaster.method == "growth_curves":

@@ -5,6 +5,7 @@ from relcast.analysis.data_checks import (
     FEW_PERIODS,
     describe_falling_effort,
     has_grown,
+    warn_of_failing_syncs,
     warn_of_long_silence,
     warn_of_old_data,
 )
@@ -23,7 +24,7 @@ from relcast.schemas.data import FailureData
 from relcast.schemas.forecast import TimeEstimate
 from relcast.schemas.observation import Observation
 from relcast.schemas.readiness import Readiness, TargetResult, Targets, Verdict
-from relcast.text import about_data, about_forecasts, about_verdicts
+from relcast.text import about_connections, about_data, about_forecasts, about_verdicts
 
 # Less than a working week of a calendar says more about the tests that were run first than about the release.
 SHORTEST_TEST = {"day": 5.0, "week": 5 / 7}
@@ -48,6 +49,9 @@ def assess_readiness(
         readiness = _judge(Forecaster(observation, context, targets.severities), targets)
     if context and context.freshness:
         readiness.complete_until = context.freshness.complete_until
+    if context and (failing := warn_of_failing_syncs(context.sync_troubles)):
+        readiness.reasons = [*readiness.reasons, *failing]
+        readiness.summary = f"{readiness.summary} {about_connections.SYNC_IS_FAILING()}"
     return readiness
 
 

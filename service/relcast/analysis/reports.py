@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from relcast.analysis.analyse import analyse, prepare_request
-from relcast.analysis.data_checks import warn_of_freshness
+from relcast.analysis.data_checks import warn_of_failing_syncs, warn_of_freshness, warn_of_missing_history
 from relcast.analysis.forecast import build_forecast
 from relcast.analysis.readiness import assess_readiness
 from relcast.analysis.single_curve.selection import to_specification
@@ -73,4 +73,5 @@ def build_project_overview(given: ProjectInput) -> ProjectOverview:
         context = given.contexts.get(release.name)
         forecast = build_forecast(observed, ForecastRequest(), context) if observed else None
         rows.append(ReleaseOverview(release, observed, assess_readiness(observed, release.targets, context), forecast))
-    return ProjectOverview(given, rows, warn_of_freshness(given.freshness))
+    syncs = warn_of_failing_syncs(given.sync_troubles) + warn_of_missing_history(given.sync_troubles)
+    return ProjectOverview(given, rows, syncs + warn_of_freshness(given.freshness))

@@ -13,6 +13,7 @@ from relcast.api import problems
 from relcast.api.middleware import Observed
 from relcast.api.routes import (
     analyses,
+    connections,
     data,
     defects,
     deletions,
@@ -48,6 +49,7 @@ _IN_ORDER = (
     defects,
     whole_projects,
     webhooks,
+    connections,
     deletions,
     operations,
     pages,

@@ -46,6 +46,7 @@ Id = Annotated[
     str,
     Path(description="An id, or `latest` for the newest that you may see.", openapi_examples=examples(newest="latest")),
 ]
+ConnectionName = Annotated[str, Path(description="A name of your choice.", openapi_examples=examples(example="shop"))]
 TrackerName = Annotated[KnownTracker, Path(openapi_examples=examples(github="github"))]
 InPhase = Annotated[Phase, Query(description="`operation` for the field.")]
 Paged = Annotated[Paging, Query()]

@@ -8,7 +8,7 @@ import typer
 from pydantic import ValidationError
 
 from relcast import __version__
-from relcast.cli import analyze, gate, keys, running
+from relcast.cli import analyze, connect, gate, keys, running
 from relcast.errors import RelcastError
 from relcast.limits import limits
 from relcast.schemas.problems import explain_errors
@@ -23,6 +23,7 @@ app = typer.Typer(
 app.command()(running.serve)
 app.command()(running.worker)
 app.command()(analyze.analyze)
+app.command()(connect.connect)
 app.command()(gate.gate)
 app.command()(running.migrate)
 app.command()(running.openapi)

@@ -5,10 +5,11 @@ import os
 import sys
 from contextlib import suppress
 from enum import StrEnum
-from typing import Annotated, TextIO
+from typing import Annotated
 
 import typer
 
+from relcast.cli.printing import print_lines
 from relcast.errors import RelcastError
 
 # 2 is left to usage errors.
@@ -42,12 +43,12 @@ def gate(
     try:
         verdict, lines = _ask_service(project, release, url, phase, as_json, timeout)
         code = EXIT_CODE_OF_VERDICT[verdict]
-        _print_lines(lines, sys.stdout)
+        print_lines(lines, sys.stdout)
     # Left to Python or Typer, a crash or a closed pipe would exit with 1, which a pipeline reads as a verdict.
     except BaseException as error:
         code = NO_ANSWER
         with suppress(Exception):
-            _print_lines([f"relcast: no verdict. {_describe_failure(error)}"], sys.stderr)
+            print_lines([f"relcast: no verdict. {_describe_failure(error)}"], sys.stderr)
     raise typer.Exit(code)
 
 
@@ -71,16 +72,3 @@ def _describe_failure(error: BaseException) -> str:
     text = f"The command stopped on {type(error).__name__}: {error}"
     key = os.environ.get("RELCAST_KEY", "").strip()
     return text.replace(key, "[key]") if key else text
-
-
-def _print_lines(lines: list[str], stream: TextIO) -> None:
-    """Escapes what is not printable, so that the service's text cannot move the cursor or forge a line."""
-    for line in lines:
-        text = "".join(each if each.isprintable() else each.encode("unicode_escape").decode() for each in line)
-        encoding = stream.encoding or "utf-8"
-        try:
-            print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-        except OSError:
-            # Python flushes again as it exits, and on a second failure replaces the exit code with its own.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-            raise

@@ -1,4 +1,4 @@
-"""What every worker does beside its jobs: shows that it lives, takes over from the dead, refits, and clears up."""
+"""A worker's chores: it shows that it lives, takes over from the dead, starts refits and syncs, and clears up."""
 
 import contextlib
 import logging
@@ -13,11 +13,12 @@ from sqlalchemy import delete, select
 from relcast import logs
 from relcast.errors import BusyError, ConflictError, InputError, NotFoundError
 from relcast.schemas.analysis import AnalysisOptions
-from relcast.services import projects
+from relcast.services import connections, projects
 from relcast.services.queue import Queue
 from relcast.services.submissions import submit_fit
 from relcast.settings import Settings
 from relcast.store import jobs, refits
+from relcast.store.connections import find_due
 from relcast.store.database import Database
 from relcast.store.tables import JobRow, RefitRow, ReleaseRow, WorkerRow, now
 
@@ -45,6 +46,7 @@ class Housekeeper:
     def do_chores(self) -> None:
         self._take_over()
         self._start_refits()
+        self._start_syncs()
         retention = timedelta(days=self._settings.job_retention_days)
         if time.monotonic() - self._last_cleared > min(LONGEST_CLEARING_INTERVAL, retention.total_seconds()):
             self._last_cleared = time.monotonic()
@@ -79,6 +81,13 @@ class Housekeeper:
                             submit_fit(
                                 session, self._queue, session.get_one(ReleaseRow, release_id), phase, AnalysisOptions()
                             )
+
+    def _start_syncs(self) -> None:
+        with self._database.reading() as session:
+            due = find_due(session, now())
+        for connection_id in due:
+            with contextlib.suppress(BusyError), self._database.writing() as session:
+                connections.start_if_due(session, self._queue, connection_id)
 
     def _requeue_strays(self) -> None:
         """Jobs that no workflow will run, as when the database went away just as theirs was ending."""

@@ -18,6 +18,8 @@ from relcast import logs
 from relcast.errors import RelcastError
 from relcast.jobs import tasks
 from relcast.jobs.pool import Pool
+from relcast.jobs.syncing import InterruptedSyncError, SyncAttempt, note_lost_sync
+from relcast.remote.pacing import Patience
 from relcast.services.queue import Queue
 from relcast.settings import Settings
 from relcast.store import jobs
@@ -47,12 +49,25 @@ class Runner:
         try:
             while not self.abandon.is_set() and (job := self._write(lambda session: self._claim(session, job_id))):
                 logs.request_id.set(job.request_id)
-                if self._attempt(job, slot):
+                if self._attempt_sync(job) if job.kind == "sync" else self._attempt(job, slot):
                     return
             if self.abandon.is_set():
                 self._write(lambda session: self._hand_back(session, job_id))
         finally:
             self._free_slots.put(slot)
+
+    def _attempt_sync(self, job: JobRow) -> bool:
+        """Says whether the job needs nothing more from this worker."""
+        patience = Patience(sleep=self._sleep_unless_leaving)
+        try:
+            SyncAttempt(self._settings, self._database, self._queue, job, patience, self.abandon.is_set).run()
+        except InterruptedSyncError:
+            return False
+        return True
+
+    def _sleep_unless_leaving(self, seconds: float) -> None:
+        if self.abandon.wait(seconds):
+            raise InterruptedSyncError
 
     def _attempt(self, job: JobRow, slot: int) -> bool:
         """Says whether the job needs nothing more from this worker."""
@@ -129,6 +144,7 @@ class Runner:
         most = self._settings.job_attempts
         job = jobs.claim(session, job_id, most)
         if job is None:
+            note_lost_sync(session, job_id)
             # This changes nothing if the job has ended already.
             error = f"Its worker died in each of {most} attempts, perhaps for want of memory; ask for less."
             jobs.end(session, job_id, "failed", error)

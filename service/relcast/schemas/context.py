@@ -26,6 +26,15 @@ class Freshness(Request):
         return self.age_days > self.max_age_days
 
 
+class SyncTrouble(Request):
+    """A connection that is failing, or that has not loaded the tracker's history yet."""
+
+    connection: str
+    is_loaded: bool
+    failing_since: datetime | None
+    cause: str
+
+
 class TrackerContext(Request):
     """The lists may reach past `known_until`. A forecast hides what they hold from then on."""
 
@@ -43,6 +52,7 @@ class TrackerContext(Request):
     severities: dict[Severity, int] = {}
     # None for a file, which ends with its last defect.
     freshness: Freshness | None = None
+    sync_troubles: list[SyncTrouble] = []
 
 
 class ForecastInput(Request):

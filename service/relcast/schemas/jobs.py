@@ -13,7 +13,7 @@ from relcast.schemas.data import FailureData
 from relcast.schemas.multi_release import MultiReleaseFit, MultiReleaseRequest, ReleaseInput
 from relcast.schemas.plan import PlanRequest, ReleasePlan
 
-JobKind = Literal["fit", "multi_release_fit", "release_plan"]
+JobKind = Literal["fit", "multi_release_fit", "release_plan", "sync"]
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
 

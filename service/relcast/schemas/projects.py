@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from relcast.schemas.base import Label, Moment, PathName, Request, Response, SoftwareType
+from relcast.schemas.connections import Connection
 from relcast.schemas.readiness import Targets
 from relcast.schemas.reading import CountingRules, TimeZone, Words
 
@@ -73,6 +74,7 @@ class Project(Response):
     )
     unverified_gap: Gap | None = Field(None, description="Import an export that covers it, or state `complete_until`.")
     webhooks: list[str] = Field(description="The trackers that have a secret.")
+    connections: list[Connection] = Field([], description="The trackers that are polled, and how that is going.")
     created_at: datetime
 
 

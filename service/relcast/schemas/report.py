@@ -7,7 +7,7 @@ from relcast.calendar import Calendar
 from relcast.domain.data import Array, Failures
 from relcast.schemas.analysis import Analysis
 from relcast.schemas.base import Phase
-from relcast.schemas.context import Freshness, TrackerContext
+from relcast.schemas.context import Freshness, SyncTrouble, TrackerContext
 from relcast.schemas.forecast import Forecast
 from relcast.schemas.jobs import StoredMultiReleaseFit, StoredReleasePlan
 from relcast.schemas.multi_release import MultiReleaseRequest
@@ -46,6 +46,7 @@ class ProjectInput:
     # By the name of each release that is fed by defects.
     contexts: dict[str, TrackerContext] = field(default_factory=dict)
     freshness: Freshness | None = None
+    sync_troubles: list[SyncTrouble] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,6 +41,8 @@ class Scope:
     is_new_feed: bool
     release: ReleaseRow | None
     lacks_pages: bool
+    # Further feeds that are known to be complete just as far.
+    other_prefixes: frozenset[str] = frozenset()
 
 
 def measure_coverage(issues: Sequence[Issue], exported_at: datetime | None, zone: tzinfo) -> Coverage:
@@ -105,7 +107,8 @@ def _find_other_issues(
     session: Session, project: ProjectRow, scope: Scope
 ) -> list[tuple[ColumnElement[bool], datetime]]:
     """Each group of stored issues that the export does not speak for, with its newest creation date."""
-    groups = [is_from_feed(project, each) for each in ("", *(project.id_prefixes or ())) if each != scope.prefix]
+    covered = {scope.prefix, *scope.other_prefixes}
+    groups = [is_from_feed(project, each) for each in ("", *(project.id_prefixes or ())) if each not in covered]
     if scope.release:
         groups.append(DefectRow.counted & DefectRow.release_id.is_distinct_from(scope.release.id))
     return [(group, newest) for group in groups if (newest := find_newest_creation(session, project, group))]

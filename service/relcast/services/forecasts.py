@@ -13,7 +13,7 @@ from relcast.ingest.series.binning import DatedDefect, count_by_period, find_per
 from relcast.schemas.base import Phase, Severity
 from relcast.schemas.context import ForecastInput, Freshness, ReleaseReports, TrackerContext
 from relcast.schemas.observation import Observation
-from relcast.services import projects, release_data
+from relcast.services import connection_states, projects, release_data
 from relcast.store.defects import count_by_severity, load_report_times
 from relcast.store.releases import find_releases_with_own_data, load_releases
 from relcast.store.tables import ProjectRow, ReleaseRow, now
@@ -135,6 +135,9 @@ class ProjectView:
             retired_at=release.retired_at if release else None,
             severities=self._severities,
             freshness=self.assess_freshness(ends_at),
+            sync_troubles=connection_states.list_troubles(
+                self._project, min(filter(None, (self._as_of, ends_at)), default=None)
+            ),
         )
 
     def assess_freshness(self, ends_at: datetime | None = None) -> Freshness | None:

@@ -43,11 +43,9 @@ def find_visible(
     kind: JobKind | None = None,
     role: Role = "read",
 ) -> WorkRow:
-    row = (
-        session.scalar(select_visible(table, caller, kind).limit(1))
-        if work_id == LATEST
-        else session.get(table, work_id)
-    )
+    # Syncs start by themselves, so one of them is not what a caller means by the latest job.
+    latest = select_visible(table, caller, kind).where(table.kind != "sync").limit(1)
+    row = session.scalar(latest) if work_id == LATEST else session.get(table, work_id)
     if row is None or kind not in (None, row.kind):
         what = kind.replace("_", " ") if kind else "job"
         hint = (
@@ -60,11 +58,17 @@ def find_visible(
     return row
 
 
+def _make_result_url(job: JobRow) -> str:
+    if job.kind == "sync" and job.project:
+        return f"/v1/projects/{job.project.key}/connections"
+    return f"{RESULT_PATHS[job.kind]}/{job.id}"
+
+
 def to_job_response(job: JobRow) -> Job:
     plain = ("id", "kind", "status", "progress", "error", "attempts", "created_at", "started_at", "finished_at")
     return Job(
         **{name: getattr(job, name) for name in plain},
-        result_url=f"{RESULT_PATHS[job.kind]}/{job.id}" if job.status == "succeeded" else None,
+        result_url=_make_result_url(job) if job.status == "succeeded" else None,
         project=job.project.key if job.project else None,
         release=job.release.name if job.release else None,
     )

@@ -2,6 +2,7 @@
 
 import base64
 import secrets
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
@@ -10,7 +11,7 @@ from sqlalchemy.orm import Session
 from relcast.errors import ConflictError, NotFoundError
 from relcast.schemas.projects import Gap, NewProject, Project, ProjectSettings
 from relcast.schemas.reading import CountingRules
-from relcast.services import completeness
+from relcast.services import completeness, connection_states
 from relcast.store.database import insert_if_absent
 from relcast.store.tables import ProjectRow
 
@@ -76,7 +77,9 @@ def to_gap(project: ProjectRow) -> Gap | None:
 
 
 def to_response(project: ProjectRow) -> Project:
-    stored = {
-        name: getattr(project, name) for name in Project.model_fields if name not in ("webhooks", "unverified_gap")
+    derived: dict[str, Any] = {
+        "webhooks": sorted(project.webhook_secrets),
+        "unverified_gap": to_gap(project),
+        "connections": list(map(connection_states.to_response, project.connections)),
     }
-    return Project(**stored, webhooks=sorted(project.webhook_secrets), unverified_gap=to_gap(project))
+    return Project(**{name: getattr(project, name) for name in Project.model_fields if name not in derived}, **derived)

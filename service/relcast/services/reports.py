@@ -13,7 +13,7 @@ from relcast.schemas.defects import DefectFilter
 from relcast.schemas.jobs import MultiReleaseInput
 from relcast.schemas.projects import Project
 from relcast.schemas.report import ProjectInput, ReportInput
-from relcast.services import defects, keys, projects, releases, results
+from relcast.services import connection_states, defects, keys, projects, releases, results
 from relcast.services.forecasts import ProjectView
 from relcast.services.jobs import select_visible
 from relcast.store.database import fetch_page
@@ -76,4 +76,5 @@ def load_project_page(session: Session, project: ProjectRow, offset: int) -> Pro
         chain_result=results.load_multi_release_fit(session, newest) if newest else None,
         contexts=contexts,
         freshness=view.assess_freshness(),
+        sync_troubles=connection_states.list_troubles(project),
     )

@@ -12,6 +12,8 @@ from relcast.store.tables import JobRow, ProjectRow, ReplyRow, ResultRow, SignIn
 
 ACTIVE: tuple[JobStatus, ...] = ("queued", "running")
 REPLIES_LAST = timedelta(days=1)
+# A connection makes hundreds a day, and keeps the outcome of the last itself.
+SYNCS_LAST = timedelta(days=1)
 PURGE_BATCH = 2_000
 
 
@@ -54,7 +56,8 @@ def succeed(session: Session, job: JobRow, summary: str, output: str) -> bool:
 
 def purge(session: Session, retention: timedelta) -> None:
     """Removes what has expired. Results are never among it."""
-    old = select(JobRow.id).where(JobRow.finished_at < now() - retention).limit(PURGE_BATCH)
+    is_old_sync = (JobRow.kind == "sync") & (JobRow.finished_at < now() - SYNCS_LAST)
+    old = select(JobRow.id).where((JobRow.finished_at < now() - retention) | is_old_sync).limit(PURGE_BATCH)
     session.execute(delete(ReplyRow).where(ReplyRow.created_at < now() - REPLIES_LAST))
     session.execute(delete(SignInRow).where(SignInRow.expires_at < now()))
     session.execute(delete(WorkerRow).where(WorkerRow.heartbeat_at < now() - REPLIES_LAST))

@@ -18,6 +18,7 @@ from sqlalchemy import (
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from relcast.schemas.base import Phase, Severity, SoftwareType
+from relcast.schemas.connections import ConnectionStatus
 from relcast.schemas.jobs import JobKind, JobStatus
 
 # Who gave a release its `released_at`: a person, a file, or a file that says it has not shipped yet.
@@ -89,6 +90,70 @@ class ProjectRow(Base):
     # Those that imports and webhooks have used. Each is a feed, and an export of one says nothing of the others.
     id_prefixes: Mapped[list[str] | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
+    connections: Mapped[list["ConnectionRow"]] = relationship(
+        back_populates="project", order_by="ConnectionRow.id", cascade="all, delete-orphan", passive_deletes=True
+    )
+
+
+class ConnectionRow(Base):
+    """How to ask a tracker, and from `next_sync_at` on, how that is going."""
+
+    __tablename__ = "connections"
+    __table_args__ = (UniqueConstraint("project_id", "name"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    project_id: Mapped[int] = _owned_by("projects")
+    name: Mapped[str]
+    tracker: Mapped[str]
+    url: Mapped[str]
+    tracker_project: Mapped[str | None]
+    jql: Mapped[str | None]
+    email: Mapped[str | None]
+    encrypted_token: Mapped[str]
+    id_prefix: Mapped[str]
+    interval_minutes: Mapped[float]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    next_sync_at: Mapped[datetime]
+    job_id: Mapped[str | None]
+    # A request for a sync that no listing has taken up yet.
+    asked: Mapped[dict[str, Any] | None]
+    # How far an unfinished sync has come.
+    listing: Mapped[dict[str, Any] | None]
+    counts: Mapped[dict[str, Any]]
+    # Those that its issues have been in, whose versions are read too.
+    tracker_projects: Mapped[list[str]]
+    # Where the next poll starts, by the tracker's clock.
+    changes_since: Mapped[datetime | None]
+    # Null until the history is loaded.
+    synced_until: Mapped[datetime | None]
+    reconciled_at: Mapped[datetime | None]
+    # Each of these messages has a `sentence` and a `code`.
+    warnings: Mapped[list[dict[str, str]]] = mapped_column(JSON)
+    failure: Mapped[dict[str, Any] | None]
+    # In a row.
+    failures: Mapped[int]
+    failing_since: Mapped[datetime | None]
+    # The tracker asked not to be called before this.
+    quiet_until: Mapped[datetime | None]
+    project: Mapped[ProjectRow] = relationship(back_populates="connections")
+
+    @property
+    def status(self) -> ConnectionStatus:
+        if self.failure:
+            return "failing"
+        return "ok" if self.synced_until else "loading"
+
+    def clear_failure(self) -> None:
+        self.failure, self.failures, self.failing_since, self.quiet_until = None, 0, None, None
+
+
+class ListedIssueRow(Base):
+    """An issue that an unfinished sync has seen. After a full listing, the stored issues not among these are gone."""
+
+    __tablename__ = "listed_issues"
+
+    connection_id: Mapped[int] = _owned_by("connections", primary_key=True)
+    issue_id: Mapped[str] = mapped_column(primary_key=True)
 
 
 class ReleaseRow(Base):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import UTC
 from string import Formatter
 from typing import Any, Self
 
@@ -37,6 +38,7 @@ _STYLES: dict[str, Callable[[Any], str]] = {
     "chance": formatting.format_chance,
     "list": formatting.format_list,
     "alternatives": lambda items: formatting.format_list(items, "or"),
+    "minute": lambda moment: f"{moment.astimezone(UTC):%Y-%m-%d %H:%M} UTC",
     "date": lambda moment: f"{moment:%Y-%m-%d}",
 }
 

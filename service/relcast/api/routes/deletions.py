@@ -1,9 +1,9 @@
 """Every DELETE. They stand together and last, so that Swagger UI's examples can be tried from the top down."""
 
 from relcast.api.context import Admin, Writer
-from relcast.api.parameters import ExternalId, InPhase, Key, Name, TrackerName
+from relcast.api.parameters import ConnectionName, ExternalId, InPhase, Key, Name, TrackerName
 from relcast.api.routing import router
-from relcast.services import defects, placement, projects, release_data, releases
+from relcast.services import connections, defects, placement, projects, release_data, releases
 
 routes = router("Deleting")
 
@@ -13,6 +13,13 @@ def delete_webhook_secret(key: Key, tracker: TrackerName, context: Writer) -> No
     """Refuses this tracker's deliveries from now on. Its defects stay."""
     with context.writing() as session:
         projects.remove_secret(projects.find(session, key, lock=True), tracker)
+
+
+@routes.delete("/v1/projects/{key}/connections/{connection}", status_code=204)
+def delete_connection(key: Key, connection: ConnectionName, context: Admin) -> None:
+    """Stops polling, and forgets the token. Its defects stay. Needs an admin key."""
+    with context.writing() as session:
+        connections.remove(session, connections.find(projects.find(session, key, lock=True), connection))
 
 
 @routes.delete("/v1/projects/{key}/defects/{external_id}", status_code=204)

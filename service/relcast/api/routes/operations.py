@@ -12,7 +12,8 @@ from relcast.api.responses import documented_as, json_text
 from relcast.api.routing import OpenRoute, router
 from relcast.schemas import base
 from relcast.schemas.jobs import JobStatus
-from relcast.store import jobs
+from relcast.store import connections, jobs
+from relcast.store.tables import now
 
 routes = router("Operations")
 _checks = router(None, OpenRoute)
@@ -49,13 +50,16 @@ def check_ready(request: Request, service: TheService) -> Response:
 
 @routes.get("/metrics", **documented_as("text/plain"))
 def read_metrics(context: Reader) -> Response:
-    """Prometheus metrics: this process's requests, and the jobs and workers of the whole service. Any key may read
-    them.
+    """Prometheus metrics: this process's requests, and the jobs, workers and connections of the whole service. Any key
+    may read them.
     """
     service = context.service
     with context.reading() as session:
         counts = jobs.count_by_status(session, get_args(JobStatus))
         workers = jobs.find_live_workers(session, service.settings.worker_timeout_seconds)
+        oldest = connections.find_oldest_sync(session)
+        age = (now() - oldest).total_seconds() if oldest else 0
+        service.metrics.note_connections(connections.count_by_status(session), age)
     return Response(service.metrics.exposition(counts, len(workers)), media_type=CONTENT_TYPE_LATEST)
 
 
