@@ -12,7 +12,7 @@ jobs:
   check:
     runs-on: ubuntu-latest
     timeout-minutes: 90
-    # Debian, as root: .ci/run installs Chromium, jq and PostgreSQL with apt-get, and starts the last with runuser.
+    # Debian, as root: .ci/run installs Chromium, jq, Redmine and PostgreSQL with apt-get, and uses runuser.
     container:
       image: python:3.11-bookworm
       # Tests kill servers, and without an init process their orphans would never be reaped.

@@ -53,7 +53,7 @@ class Company:
 
     def call(self, method, path, who=None, body=None):
         values = {"key": "ours", "name": "1.0", "external_id": "1", "tracker": "github", "chart": "rate"}
-        filled = path.format(**values, id=self.ids.get(path.split("/")[2]) if "{id}" in path else "")
+        filled = path.format(**values, connection="main", id=self.ids.get(path.split("/")[2]) if "{id}" in path else "")
         body = {"period": 1} if path.endswith("warranty") else body
         return self.client.request(method, filled, json=body, headers=bearer(self.keys[who]) if who else {})
 

@@ -5,10 +5,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from relcast.api.app import routed_app
 from tests.support.calls import ok
 from tests.support.files import WEEKLY
 from tests.support.servers import ROOT, environment
+from tests.support.stand_ins import GitHub
 
 SPECIFICATION = routed_app().openapi()
 OPERATIONS = [
@@ -20,12 +23,27 @@ def first_example(holder):
     return next(iter(holder["examples"].values()))["value"]
 
 
+@pytest.fixture
+def tracker():
+    with GitHub() as stand_in:
+        yield stand_in
+
+
+def point_at(tracker, example):
+    """A reader puts in a tracker of their own."""
+    if isinstance(example, dict) and example.get("url") == "https://tracker.invalid":
+        return example | {"url": tracker.url, "token": tracker.token}
+    return example
+
+
 def test_the_kept_specification_is_current():
     assert json.loads((ROOT / "openapi/relcast.json").read_text()) == SPECIFICATION, "run `make openapi`"
 
 
-def test_every_operation_has_a_description_and_every_example_succeeds_in_the_order_shown(database, start):
-    client = start(database).client
+def test_every_operation_has_a_description_and_every_example_succeeds_in_the_order_shown(
+    database, start, tracker, tmp_path
+):
+    client = start(database, tracker_hosts=tracker.host, secret_key_file=tmp_path / "key").client
     tags = [tag["name"] for tag in SPECIFICATION["tags"]]
     for method, path, operation in sorted(OPERATIONS, key=lambda each: tags.index(each[2]["tags"][0])):
         assert operation["description"]
@@ -46,7 +64,7 @@ def test_every_operation_has_a_description_and_every_example_succeeds_in_the_ord
         elif content:
             given["header"]["Content-Type"] = "application/json"
             bodies = [
-                {"content": json.dumps(each["value"], indent=2)}
+                {"content": json.dumps(point_at(tracker, each["value"]), indent=2)}
                 for each in content["application/json"]["examples"].values()
             ]
         # The first is the one shown, so it goes last and leaves what later examples need.

@@ -23,6 +23,8 @@ RELCAST = str(Path(sys.executable).with_name("relcast"))
 POSTGRES_URL = os.environ.get("RELCAST_TEST_POSTGRES_URL")
 # So that a test need not wait long for a dead worker or a refit.
 QUICK = {"worker_timeout_seconds": 3, "refit_delay_seconds": 1.5, "analysis_processes": 2, "job_processes": 2}
+# Whatever address a test or a fuzzer gives, a service looks up and contacts no host but those that its test lists.
+SEALED = {"tracker_hosts": "nowhere.invalid"}
 
 
 def require(found, what):
@@ -70,9 +72,8 @@ def new_database(kind, folder):
 
 def environment(url, **settings):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("RELCAST_")}
-    return inherited | {
-        f"RELCAST_{name.upper()}": str(value) for name, value in {"database_url": url, **settings}.items()
-    }
+    given = {"database_url": url, **SEALED, **settings}
+    return inherited | {f"RELCAST_{name.upper()}": str(value) for name, value in given.items()}
 
 
 def run(url, *arguments, check=True, **settings):

@@ -1,0 +1,61 @@
+"""Loading a large tracker through a connection."""
+
+import secrets
+import time
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from benchmarks.harness import DATABASES, Running, new_database, print_table, running
+from tests.support.stand_ins import GitHub, Version
+
+ISSUES, RELEASES, DAYS = 50_000, 20, 1_800
+MOST_MEGABYTES = 500
+CONNECTION = "/v1/projects/large/connections/main"
+
+
+def _fill(tracker: GitHub) -> None:
+    start, span = datetime.now(UTC).replace(microsecond=0) - timedelta(days=DAYS + 1), timedelta(days=DAYS)
+    tracker.fill(ISSUES, timedelta(seconds=span.total_seconds() // ISSUES), start)
+    tracker.versions = {
+        number: Version(f"1.{number}", f"{start + span * number / RELEASES:%Y-%m-%d}", shipped=True)
+        for number in range(1, RELEASES + 1)
+    }
+    for issue in tracker.issues.values():
+        issue.version = 1 + (issue.number - 1) * RELEASES // ISSUES
+
+
+def _follow(service: Running, job_id: str, samples: list[float]) -> float:
+    """Give the seconds until the job has ended, and sample the memory meanwhile."""
+    began, job = time.perf_counter(), dict[str, Any](status="queued")
+    while job["status"] in ("queued", "running"):
+        job = service.call("GET", f"/v1/jobs/{job_id}?wait=0.25")
+        samples.append(service.megabytes())
+    if job["status"] != "succeeded":
+        raise RuntimeError(f"The sync failed: {job['error']}")
+    return time.perf_counter() - began
+
+
+def large_sync() -> None:
+    """50,000 issues from a stand-in for GitHub on loopback; memory is that of all the service's processes"""
+    rows, peaks = [], []
+    for kind in DATABASES:
+        with (
+            GitHub() as tracker,
+            new_database(kind) as url,
+            running(url, tracker_hosts=tracker.host, secret_key=secrets.token_hex(32)) as service,
+        ):
+            _fill(tracker)
+            service.call("POST", "/v1/projects", {"key": "large"})
+            samples = [service.megabytes()]
+            seconds = [_follow(service, service.call("PUT", CONNECTION, tracker.settings)["job_id"], samples)]
+            stored = service.call("GET", "/v1/projects/large/defects?limit=1")["total"]
+            tracker.change(1, is_bug=False)
+            tracker.delete(*range(2, 102))
+            for request in ({}, {"full": True}):
+                seconds.append(_follow(service, service.call("POST", f"{CONNECTION}/sync", request)["id"], samples))
+            deleted = service.call("GET", CONNECTION)["counts"]["deleted"]
+            peaks.append(max(samples))
+            rows.append([kind, f"{stored:,}", *(f"{each:.1f}" for each in seconds), deleted, f"{peaks[-1]:.0f}"])
+    print_table(("Database", "Stored", "Load, s", "Poll, s", "Reconciliation, s", "Deleted", "Peak memory, MB"), rows)
+    if max(peaks) > MOST_MEGABYTES:
+        raise RuntimeError(f"The service took more than {MOST_MEGABYTES} MB")
