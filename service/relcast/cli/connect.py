@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from relcast.client import Client, Connection
 
 PROGRESS_SECONDS = 2.0
+# The service's refusals use the API's names, in which `project` is the tracker's.
+_ARGUMENT_OF_FIELD = {"project": "SOURCE", "url": "ADDRESS", "jql": "--jql", "email": "--email"}
 
 
 def connect(
@@ -63,10 +65,11 @@ def connect(
             client.create_project(project)
         try:
             connection = client.connect(project, name, **settings)
-        except (InputError, ConflictError):
+        except (InputError, ConflictError) as error:
             if is_new:
                 client.delete_project(project)
-            raise
+            argument = _ARGUMENT_OF_FIELD.get(error.field or "")
+            raise InputError(f"In {argument}: {error}" if argument else error.message) from None
         _say(f"Connected {'the new ' if is_new else ''}project {project} to {connection.url}. Loading its history.")
         _follow_load(client, project, connection)
         _say(*_describe_result(client, project, client.get_connection(project, name)))
@@ -127,7 +130,7 @@ def _describe_result(client: "Client", project: str, connection: "Connection") -
     defects = format_count(sum(release.defects for release in filled), "defect")
     lines = [
         f"Read {format_count(counts.read, 'issue')}: {counts.created:,} new, {counts.updated:,} changed, "
-        f"{counts.deleted:,} deleted. The project has {defects} in {format_count(len(releases), 'release')}.",
+        f"{counts.deleted:,} deleted. Counted towards releases: {defects} in {format_count(len(filled), 'release')}.",
         *(f"Warning: {warning}" for warning in connection.warnings),
         f"The tracker is polled every {format_count(connection.interval_minutes, 'minute')}.",
     ]

@@ -56,7 +56,8 @@ REDIRECTED = Reason(
 )
 NOT_THE_API = Reason(
     "tracker_api_not_found",
-    "{host} does not answer as the API of {tracker} does; check the address, and that it has no sign-in page in front.",
+    "{host} does not answer as the API of {tracker} does; give the tracker's own address without a project's path, "
+    "and check that it has no sign-in page in front.",
 )
 OTHER_JIRA = Reason("other_kind_of_jira", "{host} is not {tracker}; connect it as {other}.")
 TOKEN_REFUSED = Reason(

@@ -76,7 +76,7 @@ class Source(ABC):
         if target.jql and target.project:
             raise InputError("project and jql are both given; give only one.", "jql")
         if not target.jql and not re.fullmatch(cls.project_pattern, target.project):
-            raise InputError(f"project is missing or malformed; give {cls.project_form}.", "project")
+            raise InputError(f"The tracker's project is missing or malformed; give {cls.project_form}.", "project")
         if bool(target.email) != cls.takes_email:
             cure = "needs the email of the token's account; give it" if cls.takes_email else "takes no email; remove it"
             raise InputError(f"{cls.title} {cure}.", "email")
