@@ -115,7 +115,9 @@ def test_the_manual_lists_every_code():
 
 def test_every_wording_is_used_and_has_only_known_styles():
     source = "\n".join(path.read_text() for path in (ROOT / "service").rglob("*.py"))
-    styles = r"|number|rough|percent|chance|list|alternatives|date|minute|moment|duration|count [a-z -]+|,?(\.\d+)?[fg%]?"
+    styles = (
+        r"|number|rough|percent|chance|list|alternatives|date|minute|moment|duration|count [a-z -]+|,?(\.\d+)?[fg%]?"
+    )
     for found in pkgutil.iter_modules(text.__path__):
         for name, value in vars(import_module(f"relcast.text.{found.name}")).items():
             if isinstance(wording := getattr(value, "wording", value), Wording):
