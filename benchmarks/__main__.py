@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import growth, limits, load, peers, trackers
+from benchmarks import connections, growth, limits, load, peers, trackers
 
 PARTS = {
     "pysrat": peers.against_pysrat,
@@ -14,6 +14,7 @@ PARTS = {
     "import": growth.large_import,
     "trackers": trackers.forecast_a_large_project,
     "limits": limits.refuse_large_tables,
+    "sync": connections.large_sync,
     "load": load.under_load,
     "idle": load.start_and_idle,
 }

@@ -26,6 +26,15 @@ class Freshness(Request):
         return self.age_days > self.max_age_days
 
 
+class SyncTrouble(Request):
+    """A connection that is failing, or that has not loaded the tracker's history yet."""
+
+    connection: str
+    is_loaded: bool
+    failing_since: datetime | None
+    cause: str
+
+
 class TrackerContext(Request):
     """The lists may reach past `known_until`. A forecast hides what they hold from then on."""
 
@@ -49,6 +58,7 @@ class TrackerContext(Request):
     unknown_severities: int = 0
     # None for a file, which ends with its last defect.
     freshness: Freshness | None = None
+    sync_troubles: list[SyncTrouble] = []
 
     @property
     def has_retired(self) -> bool:

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from relcast.errors import ConflictError, NotFoundError
 from relcast.schemas.projects import Gap, NewProject, Project, ProjectSettings
 from relcast.schemas.reading import CountingRules
-from relcast.services import completeness
+from relcast.services import completeness, connection_states
 from relcast.store.database import insert_if_absent
 from relcast.store.tables import ProjectRow
 
@@ -82,8 +82,10 @@ def to_gap(project: ProjectRow) -> Gap | None:
 
 
 def to_response(project: ProjectRow) -> Project:
-    stored = {
-        name: getattr(project, name) for name in Project.model_fields if name not in ("webhooks", "unverified_gap")
+    derived: dict[str, Any] = {
+        "webhooks": sorted(project.webhook_secrets),
+        "unverified_gap": to_gap(project),
+        "counting_rules": get_rules(project),
+        "connections": list(map(connection_states.to_response, project.connections)),
     }
-    stored["counting_rules"] = get_rules(project)
-    return Project(**stored, webhooks=sorted(project.webhook_secrets), unverified_gap=to_gap(project))
+    return Project(**{name: getattr(project, name) for name in Project.model_fields if name not in derived}, **derived)
