@@ -38,7 +38,7 @@ from relcast.schemas.analysis import Analysis
 from relcast.schemas.base import STORED, Page, Phase
 from relcast.schemas.connections import Connection
 from relcast.schemas.data import CountsData, TimesData
-from relcast.schemas.defects import Changes, Defect, Import, NamedDefect
+from relcast.schemas.defects import BatchChanges, Defect, Import, NamedDefect
 from relcast.schemas.forecast import Forecast, ProjectTrackRecord
 from relcast.schemas.jobs import Job, JobKind, JobStatus, StoredFit, StoredMultiReleaseFit, StoredReleasePlan
 from relcast.schemas.projects import Project, Release
@@ -47,7 +47,7 @@ from relcast.schemas.reading import CountingRules
 
 __all__ = [
     "Analysis",
-    "Changes",
+    "BatchChanges",
     "Client",
     "Connection",
     "CountingRules",
@@ -257,7 +257,7 @@ class Client:
 
     def upsert_defects(
         self, project: str, defects: Iterable[NamedDefect | Fields], *, create_releases: bool = False
-    ) -> Changes:
+    ) -> BatchChanges:
         """Creates or updates up to 10,000 defects by their external ids, all or none.
 
         >>> bug = {"external_id": "APP-1", "created_at": "2025-06-02T09:30:00Z", "versions": ["3.0"]}
@@ -267,7 +267,7 @@ class Client:
         ['APP-1']
         """
         batch = build_fields({"defects": list(defects), "create_releases": create_releases})
-        return self._call(Changes, "POST", f"{_project_path(project)}/defects", json=batch)
+        return self._call(BatchChanges, "POST", f"{_project_path(project)}/defects", json=batch)
 
     def list_defects(self, project: str, **filters: Unpack[DefectKeywords]) -> list[Defect]:
         """The issues that pass the filters, from every page, oldest first."""

@@ -170,3 +170,15 @@ def test_downloaded_defects_import_again_and_start_no_formula(client):
     assert '"\'=1+1"' in download.text
     ok(upload(client, f"{copy}/imports", download.content))
     assert ok(client.get(f"{copy}/defects")) == ok(client.get(f"{project}/defects"))
+
+
+def test_a_batch_of_defects_tells_of_the_words_that_it_met(client):
+    words = ["S1 - Blocker", "Showy", "Showy"]
+    batch = [
+        {"external_id": str(number), "created_at": "2025-03-04T00:00:00Z", "severity": word}
+        for number, word in enumerate(words)
+    ]
+    answer = ok(client.post(f"{new_project(client)}/defects", json={"defects": batch}))
+    met = [(each["word"], each["count"], each["meaning"]) for each in answer["words"] if each["field"] == "severity"]
+    assert met == [("Showy", 2, "no_severity"), ("S1 - Blocker", 1, "catastrophic")]
+    assert "'Showy' (2)" in answer["warnings"][0]

@@ -11,7 +11,7 @@ from relcast.schemas.codes import Sentence, WithReasonCode, WithWarningCodes
 from relcast.schemas.data import FEW_ENOUGH_PERIODS
 from relcast.schemas.projects import Gap
 from relcast.schemas.reading import Words
-from relcast.schemas.source import Source
+from relcast.schemas.source import Source, WordCount
 
 Outcome = Literal["created", "updated", "unchanged", "outdated"]
 MOST_IN_A_BATCH = 10_000
@@ -104,6 +104,11 @@ class Changes(Response):
     unassigned: int = Field(0, description="Of those that count, how many are in no release.")
     releases_created: list[str] = []
     deleted: int = Field(0, description="Stored issues that an export marked `complete` lacked.")
+
+
+class BatchChanges(Changes, WithWarningCodes):
+    words: list[WordCount] = Field([], description="The types, resolutions and severities met, and their meanings.")
+    warnings: list[Sentence] = []
 
 
 class EffortEntry(Request):

@@ -9,12 +9,13 @@ from sqlalchemy import insert, select, update
 from sqlalchemy.orm import Session
 
 from relcast.errors import ConflictError, InputError
-from relcast.schemas.defects import Changes, DefectFields
-from relcast.services import completeness, placement, release_making
+from relcast.schemas.defects import BatchChanges, Changes, DefectFields
+from relcast.services import completeness, placement, projects, release_making
 from relcast.services.placement import REPORTED, Placement, Placer, StoredDefect
 from relcast.store.tables import DefectRow, ProjectRow, now
 from relcast.trackers.issue import EXPORTED, Issue
 from relcast.trackers.merging import Channel, Origin, merge_report
+from relcast.trackers.word_counts import count_words
 
 # Within both databases' limits on parameters, and keeps a large import's memory flat.
 BATCH = 1_000
@@ -72,6 +73,14 @@ def write(session: Session, project: ProjectRow, issues: Sequence[Issue], *, cre
         completeness.state_moment(project, now())
     completeness.note_live_reports(session, project, issues)
     return changes
+
+
+def write_batch(
+    session: Session, project: ProjectRow, issues: Sequence[Issue], *, create_releases: bool
+) -> BatchChanges:
+    changes = write(session, project, issues, create_releases=create_releases)
+    words, warnings = count_words(issues, projects.get_rules(project))
+    return BatchChanges(**dict(changes), words=words, warnings=warnings)
 
 
 def _find_row_ids(session: Session, project: ProjectRow, issues: Sequence[Issue]) -> dict[str, int]:

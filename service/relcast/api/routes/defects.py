@@ -10,7 +10,15 @@ from relcast.api.parameters import ExternalId, InPhase, Key, TrackedName, body
 from relcast.api.responses import CSV, documented_as, download
 from relcast.api.routing import router
 from relcast.schemas.base import Page
-from relcast.schemas.defects import Changes, Defect, DefectBatch, DefectFields, DefectFilter, DefectQuery, EffortLog
+from relcast.schemas.defects import (
+    BatchChanges,
+    Defect,
+    DefectBatch,
+    DefectFields,
+    DefectFilter,
+    DefectQuery,
+    EffortLog,
+)
 from relcast.services import defect_updates, defects, projects, release_data, releases
 
 routes = router("Defects")
@@ -27,14 +35,14 @@ _Log = Annotated[
 ]
 
 
-@routes.post(DEFECTS, response_model=Changes)
+@routes.post(DEFECTS, response_model=BatchChanges)
 def upsert_defects(key: Key, batch: Annotated[DefectBatch, body(two_issues=_BATCH)], context: Creator) -> Response:
     """Creates or updates many defects by their external ids, all or none. It moves `complete_until` to now."""
     issues = [defect_updates.to_issue(defect.external_id, defect) for defect in batch.defects]
 
     def upsert(session: Session) -> Reply:
         project = projects.find(session, key, lock=True)
-        return Reply(200, defect_updates.write(session, project, issues, create_releases=batch.create_releases))
+        return Reply(200, defect_updates.write_batch(session, project, issues, create_releases=batch.create_releases))
 
     return context.once(upsert)
 
