@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import growth, load, peers, trackers
+from benchmarks import connections, growth, limits, load, peers, trackers
 from benchmarks.soak.trial import kill_at_random
 
 PARTS = {
@@ -14,6 +14,8 @@ PARTS = {
     "growth": growth.with_the_data,
     "import": growth.large_import,
     "trackers": trackers.forecast_a_large_project,
+    "limits": limits.refuse_large_tables,
+    "sync": connections.large_sync,
     "load": load.under_load,
     "idle": load.start_and_idle,
     "soak": kill_at_random,

@@ -5,6 +5,7 @@ from relcast.analysis.data_checks import (
     FEW_PERIODS,
     describe_falling_effort,
     has_grown,
+    warn_of_failing_syncs,
     warn_of_long_silence,
     warn_of_old_data,
 )
@@ -21,7 +22,7 @@ from relcast.schemas.context import TrackerContext
 from relcast.schemas.forecast import TimeEstimate
 from relcast.schemas.observation import Observation
 from relcast.schemas.readiness import Readiness, TargetResult, Targets, Verdict
-from relcast.text import about_data, about_forecasts, about_verdicts
+from relcast.text import about_connections, about_data, about_forecasts, about_verdicts
 
 # Less than a working week of a calendar says more about the tests that were run first than about the release.
 SHORTEST_TEST = {"day": 5.0, "week": 5 / 7}
@@ -42,12 +43,15 @@ def assess_readiness(
         readiness = _withhold_verdict([about_verdicts.RETIRED(day=context.retired_at)], observation, targets)
     elif observation is None or observation.data.end == 0:
         readiness = _withhold_verdict([about_verdicts.NO_DATA()], observation, targets)
-    elif lacks_severities(observation.data, targets):
+    elif lacks_severities(observation.data, targets, context):
         readiness = _withhold_verdict([about_verdicts.SEVERITIES_MOSTLY_MISSING()], observation, targets)
     else:
         readiness = _judge(Forecaster(observation, context, targets.severities), targets)
     if context and context.freshness:
         readiness.complete_until = context.freshness.complete_until
+    if context and (failing := warn_of_failing_syncs(context.sync_troubles)):
+        readiness.reasons = [*readiness.reasons, *failing]
+        readiness.summary = f"{readiness.summary} {about_connections.SYNC_IS_FAILING()}"
     return readiness
 
 

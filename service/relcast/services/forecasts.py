@@ -13,10 +13,11 @@ from relcast.ingest.series.binning import DatedDefect, count_by_period, find_per
 from relcast.schemas.base import Phase, Severity
 from relcast.schemas.context import ForecastInput, Freshness, ReleaseReports, TrackerContext
 from relcast.schemas.observation import Observation
-from relcast.services import completeness, projects, release_data
-from relcast.store.defects import count_by_severity, find_newest_creation, load_report_times
+from relcast.services import completeness, connection_states, projects, release_data
+from relcast.store.defects import count_by_severity, count_ungraded, find_newest_creation, load_report_times
 from relcast.store.releases import find_releases_with_own_data, load_releases
 from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow, now
+from relcast.trackers.severities import is_unset
 from relcast.trackers.versions import version_sort_key
 
 # A caller's clock may run a little ahead of this machine's.
@@ -83,6 +84,11 @@ class ProjectView:
         known_until = min(self._known_until, release.retired_at or self._known_until)
         observation = release_data.count_defects_until(self._session, release, phase, known_until)
         context = self._make_context(release, known_until, release.retired_at)
+        context.unknown_severities = sum(
+            count
+            for severity, priority, count in count_ungraded(self._session, self._project, release.id, known_until)
+            if not (is_unset(severity) and is_unset(priority))
+        )
         if self._as_of:
             context.as_of = self._as_of
         return observation, context
@@ -144,6 +150,9 @@ class ProjectView:
             retired_at=release.retired_at if release else None,
             severities=self._severities,
             freshness=self.assess_freshness(ends_at),
+            sync_troubles=connection_states.list_troubles(
+                self._project, min(filter(None, (self._as_of, ends_at)), default=None)
+            ),
         )
 
     def assess_freshness(self, ends_at: datetime | None = None) -> Freshness | None:

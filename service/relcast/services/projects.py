@@ -2,6 +2,7 @@
 
 import base64
 import secrets
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
@@ -10,7 +11,7 @@ from sqlalchemy.orm import Session
 from relcast.errors import ConflictError, NotFoundError
 from relcast.schemas.projects import Gap, NewProject, Project, ProjectSettings
 from relcast.schemas.reading import CountingRules
-from relcast.services import completeness
+from relcast.services import completeness, connection_states
 from relcast.store.database import insert_if_absent
 from relcast.store.tables import ProjectRow
 
@@ -63,7 +64,12 @@ def remove_secret(project: ProjectRow, tracker: str) -> None:
 
 
 def get_rules(project: ProjectRow) -> CountingRules:
-    return CountingRules.model_validate(project.counting_rules)
+    return load_rules(project.counting_rules)
+
+
+def load_rules(stored: dict[str, Any]) -> CountingRules:
+    """Rules that were stored without `exact_words` were matched exactly, and go on meaning what they meant."""
+    return CountingRules.model_validate({"exact_words": True} | stored)
 
 
 def get_zone(project: ProjectRow) -> ZoneInfo:
@@ -76,7 +82,10 @@ def to_gap(project: ProjectRow) -> Gap | None:
 
 
 def to_response(project: ProjectRow) -> Project:
-    stored = {
-        name: getattr(project, name) for name in Project.model_fields if name not in ("webhooks", "unverified_gap")
+    derived: dict[str, Any] = {
+        "webhooks": sorted(project.webhook_secrets),
+        "unverified_gap": to_gap(project),
+        "counting_rules": get_rules(project),
+        "connections": list(map(connection_states.to_response, project.connections)),
     }
-    return Project(**stored, webhooks=sorted(project.webhook_secrets), unverified_gap=to_gap(project))
+    return Project(**{name: getattr(project, name) for name in Project.model_fields if name not in derived}, **derived)

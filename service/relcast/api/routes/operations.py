@@ -14,8 +14,9 @@ from relcast.api.routing import OpenRoute, router
 from relcast.api.service import Service
 from relcast.schemas import base
 from relcast.schemas.jobs import JobStatus
-from relcast.store import jobs
+from relcast.store import connections, jobs
 from relcast.store.database import Database
+from relcast.store.tables import now
 
 # A health check is not worth the wait that a write is.
 PROBE_SECONDS = 2
@@ -66,13 +67,16 @@ def _explain_missing_workers(service: Service) -> str:
 
 @routes.get("/metrics", **documented_as("text/plain"))
 def read_metrics(context: Reader) -> Response:
-    """Prometheus metrics: this process's requests, and the jobs and workers of the whole service. Any key may read
-    them.
+    """Prometheus metrics: this process's requests, and the jobs, workers and connections of the whole service. Any key
+    may read them.
     """
     service = context.service
     with context.reading() as session:
         counts = jobs.count_by_status(session, get_args(JobStatus))
         workers = jobs.find_live_workers(session, service.settings.worker_timeout_seconds)
+        oldest = connections.find_oldest_sync(session)
+        age = (now() - oldest).total_seconds() if oldest else 0
+        service.metrics.note_connections(connections.count_by_status(session), age)
     return Response(service.metrics.exposition(counts, len(workers)), media_type=CONTENT_TYPE_LATEST)
 
 
