@@ -1,6 +1,8 @@
 """A tour through every dependency. CI also takes it with the lowest version of each that pyproject.toml allows."""
 
 import io
+import os
+import signal
 from xml.etree import ElementTree
 
 import openpyxl
@@ -28,13 +30,11 @@ def test_the_service_does_each_kind_of_work_and_takes_over_a_dead_workers_job(sq
     client = server.ready().client
     worker.ready()
     # Paused, so that even a short job is still running when its worker dies.
-    paused = worker.pool_processes()
-    for process in paused:
+    for process in worker.pool_processes():
         process.suspend()
     job = ok(client.post("/v1/release-plans", json=long_plan(5, 20)))
     eventually(lambda: ok(client.get(f"/v1/jobs/{job['id']}"))["status"] == "running")
-    for process in (worker, *paused):
-        process.kill()
+    os.killpg(worker.process.pid, signal.SIGKILL)
     start(sqlite, "worker", wait=False)
 
     assert ok(upload(client, "/v1/analyses/upload", weekly_workbook()))["data"]["periods"] == len(PL1["counts"])
