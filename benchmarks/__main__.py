@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import growth, load, peers, trackers
+from benchmarks import growth, load, peers, scale, trackers
 
 PARTS = {
     "pysrat": peers.against_pysrat,
@@ -13,6 +13,7 @@ PARTS = {
     "growth": growth.with_the_data,
     "import": growth.large_import,
     "trackers": trackers.forecast_a_large_project,
+    "scale": scale.at_two_sizes,
     "load": load.under_load,
     "idle": load.start_and_idle,
 }

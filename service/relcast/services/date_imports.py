@@ -9,7 +9,7 @@ from relcast.errors import InputError
 from relcast.ingest.files import FileContents
 from relcast.schemas.defects import Import, ImportedDates
 from relcast.schemas.upload import ImportRequest
-from relcast.services import placement, projects, release_dates, release_making, version_names
+from relcast.services import placement, projects, release_dates, release_making, release_moves, version_names
 from relcast.store.releases import load_releases
 from relcast.store.tables import ProjectRow, VersionSource, now
 from relcast.text import about_defects
@@ -54,7 +54,7 @@ def store_versions(
     session: Session, project: ProjectRow, versions: list[Version], source: VersionSource, *, create_releases: bool
 ) -> tuple[list[str], list[str]]:
     """Give the names of the releases made, and the warnings."""
-    before, warnings = load_dates(session, project), list[str]()
+    warnings: list[str] = []
     release_dates.record_versions(session, project, versions, source, now())
     placer = placement.Placer(session, project)
     missing = [
@@ -65,14 +65,13 @@ def store_versions(
         and not release_dates.find_dated_release(placer, version.name)
     ]
     created, wanted = [], list(dict.fromkeys(map(placer.to_release_name, missing)))
-    if create_releases and len(wanted) <= MOST_NEW_RELEASES:
-        created = release_making.create_missing(session, project, missing)
-    elif wanted:
-        shown = format_first(wanted, release_dates.NAMES_SHOWN)
-        warnings.append(about_defects.DATES_KEPT_FOR_LATER(versions=len(wanted), names=shown))
-    warnings += release_dates.apply_dates(session, project, listed={version.name for version in versions})
-    if created or list_changed_dates(session, project, before):
-        placement.place_all(session, project)
+    with release_moves.following_releases(session, project):
+        if create_releases and len(wanted) <= MOST_NEW_RELEASES:
+            created = release_making.create_missing(session, project, missing)
+        elif wanted:
+            shown = format_first(wanted, release_dates.NAMES_SHOWN)
+            warnings.append(about_defects.DATES_KEPT_FOR_LATER(versions=len(wanted), names=shown))
+        warnings += release_dates.apply_dates(session, project, listed={version.name for version in versions})
     return created, warnings
 
 

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from relcast.errors import ConflictError, InputError
 from relcast.schemas.defects import Changes, DefectFields
-from relcast.services import completeness, placement, release_making
+from relcast.services import completeness, placement, release_making, release_moves
 from relcast.services.placement import REPORTED, Placement, Placer, StoredDefect
 from relcast.store.tables import DefectRow, ProjectRow, now
 from relcast.trackers.issue import EXPORTED, Issue
@@ -49,13 +49,12 @@ def upsert(
     refuse: bool = True,
 ) -> Changes:
     """`refuse` raises for an issue that cannot go where it says; a webhook's is stored unassigned instead."""
-    changes = Changes(
-        releases_created=release_making.create_for_issues(session, project, issues) if create_releases else []
-    )
-    if changes.releases_created:
-        placement.place_all(session, project)
+    changes = Changes()
+    if create_releases:
+        with release_moves.following_releases(session, project):
+            changes.releases_created = release_making.create_for_issues(session, project, issues)
     placer, row_ids = Placer(session, project), _find_row_ids(session, project, issues)
-    placement.drop_overdue_plans(session, project, placer)
+    release_moves.drop_overdue_plans(session, project, placer)
     # Of two reports of one issue in a request, the later stands.
     remaining = iter({issue.external_id: issue for issue in issues}.values())
     while batch := list(islice(remaining, BATCH)):
@@ -127,7 +126,7 @@ def _store_batch(
             inserts[issue.external_id] = values | {"project_id": project.id}
         elif issue != stored.issue or placed != stored.placement:
             updates[stored.id] = values | {"id": stored.id}
-        if stored is None or (placed, issue.created_at) != (stored.placement, stored.issue.created_at):
+        if stored is None or placed.differs_from(stored.placement) or issue.created_at != stored.issue.created_at:
             moved += [placed, stored.placement] if stored else [placed]
     if updates:
         session.execute(update(DefectRow), list(updates.values()))

@@ -1,6 +1,6 @@
 """Gathers what a forecast of a stored release or project needs, as it was known at one moment."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 
@@ -14,7 +14,7 @@ from relcast.schemas.base import Phase, Severity
 from relcast.schemas.context import ForecastInput, Freshness, ReleaseReports, TrackerContext
 from relcast.schemas.observation import Observation
 from relcast.services import projects, release_data
-from relcast.store.defects import count_by_severity, load_report_times
+from relcast.store.defects import load_report_times
 from relcast.store.releases import find_releases_with_own_data, load_releases
 from relcast.store.tables import ProjectRow, ReleaseRow, now
 from relcast.trackers.versions import version_sort_key
@@ -50,10 +50,16 @@ class ProjectView:
         return find_releases_with_own_data(self._session, self._project.id)
 
     @cached_property
+    def _report_times(self) -> list[tuple[int | None, Severity | None, list[int]]]:
+        return load_report_times(self._session, self._project, self._known_until)
+
+    @cached_property
     def _reported(self) -> dict[int | None, list[int]]:
-        by_release = defaultdict(list)
-        for release_id, second in load_report_times(self._session, self._project, self._known_until):
-            by_release[release_id].append(second)
+        by_release = defaultdict[int | None, list[int]](list)
+        for release_id, _, seconds in self._report_times:
+            by_release[release_id] += seconds
+        for seconds in by_release.values():
+            seconds.sort()
         return by_release
 
     @cached_property
@@ -69,7 +75,11 @@ class ProjectView:
 
     @cached_property
     def _severities(self) -> dict[Severity, int]:
-        return count_by_severity(self._session, self._project, self._known_until)
+        counts = Counter[Severity]()
+        for _, severity, seconds in self._report_times:
+            if severity:
+                counts[severity] += len(seconds)
+        return dict(counts)
 
     def load_release(self, release: ReleaseRow, phase: Phase) -> tuple[Observation | None, TrackerContext | None]:
         """Load the data to judge a release by. From defects, that of `testing` runs on into the field."""

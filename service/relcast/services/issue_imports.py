@@ -20,6 +20,7 @@ from relcast.services import (
     placement,
     projects,
     release_dates,
+    release_moves,
     unlisted_issues,
     version_names,
 )
@@ -169,11 +170,8 @@ def _pick_issues(issues: list[Issue], release: str | None, rules: CountingRules,
 
 
 def _take_dates(session: Session, project: ProjectRow) -> list[str]:
-    before = date_imports.load_dates(session, project)
-    warnings = release_dates.apply_dates(session, project)
-    if date_imports.list_changed_dates(session, project, before):
-        placement.place_all(session, project)
-    return warnings
+    with release_moves.following_releases(session, project):
+        return release_dates.apply_dates(session, project)
 
 
 def _warn_of_placement(

@@ -1,15 +1,20 @@
 """What a project's rules and releases make of each issue: whether it counts, and in which release and phase."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from datetime import datetime
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, exists, select, update
 from sqlalchemy.orm import Session
 
 from relcast.schemas.base import Phase, Severity
+from relcast.schemas.reading import CountingRules
 from relcast.services import projects
 from relcast.store import refits
+from relcast.store.database import digest
+from relcast.store.defects import UNCOUNTED_NAMING
 from relcast.store.releases import find_releases_with_own_data, load_releases
 from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow, now
 from relcast.text import about_defects
@@ -19,6 +24,8 @@ from relcast.trackers.merging import STORED_FIELDS
 from relcast.trackers.versions import fold_to_line, opens_line, version_sort_key
 
 REPORTED = STORED_FIELDS
+# Within both databases' limits on parameters.
+IDS_IN_A_STATEMENT = 10_000
 
 
 class Placement(NamedTuple):
@@ -28,6 +35,11 @@ class Placement(NamedTuple):
     layer: str | None
     grade: Severity | None
     reason: str | None
+    naming: int | None
+
+    def differs_from(self, other: "Placement") -> bool:
+        """In more than `naming`, which is only for finding the defect."""
+        return self[:-1] != other[:-1]
 
 
 class StoredDefect(NamedTuple):
@@ -36,9 +48,15 @@ class StoredDefect(NamedTuple):
     placement: Placement
 
 
+class Move(NamedTuple):
+    before: Placement
+    after: Placement
+
+
 class Placer:
-    def __init__(self, session: Session, project: ProjectRow) -> None:
-        self._rules = projects.get_rules(project)
+    def __init__(self, session: Session, project: ProjectRow, rules: CountingRules | None = None) -> None:
+        """`rules` are for trying others than the project's."""
+        self._rules = rules or projects.get_rules(project)
         self.counter = DefectClassifier(self._rules)
         ordered = load_releases(session, project)
         self._direct = find_releases_with_own_data(session, project.id)
@@ -48,7 +66,7 @@ class Placer:
         self._by_alias = {name: release for release in ordered for name in release.aliases}
         self._by_name |= self._by_alias
         self._by_name |= {release.name: release for release in ordered}
-        self._dated = [release for release in ordered if release.started_at and release.id not in self._direct]
+        self.dated = [release for release in ordered if release.started_at and release.id not in self._direct]
         self._lines = {_make_line_key(each.name): each for each in reversed(ordered) if opens_line(each.name)}
         self.overdue = [
             each for each in ordered if each.date_source == "plan" and each.released_at and each.released_at <= now()
@@ -78,7 +96,7 @@ class Placer:
 
     def name_for(self, issue: Issue) -> str | None:
         """The release that the issue itself names, whether or not that exists."""
-        versions = issue.versions or (issue.fix_versions if self._rules.use_fix_versions else None)
+        versions = self._get_versions(issue)
         if issue.pinned_release or not versions:
             return issue.pinned_release or None
         known = [release for version in versions if (release := self.release_called(version))]
@@ -98,8 +116,8 @@ class Placer:
     def place(self, issue: Issue) -> Placement:
         labels = (self.counter.layer(issue), self.counter.severity(issue))
         if reason := about_defects.DELETED() if issue.deleted else self.counter.exclusion(issue):
-            return Placement(False, None, None, *labels, about_defects.NOT_COUNTED.around(reason))
-        name = self.name_for(issue)
+            return Placement(False, None, None, *labels, about_defects.NOT_COUNTED.around(reason), UNCOUNTED_NAMING)
+        name, naming = self.name_for(issue), self._compute_naming(issue)
         release = self.named_release(issue) or (None if name else self._release_at(issue.created_at))
         if release is None and name:
             reason = about_defects.NO_SUCH_RELEASE(release=self.to_release_name(name))
@@ -113,13 +131,32 @@ class Placer:
             reason = about_defects.RELEASE_RETIRED(release=release.name)
         else:
             in_field = release.released_at is not None and issue.created_at > release.released_at
-            return Placement(True, release.id, "operation" if in_field else "testing", *labels, None)
-        return Placement(True, None, None, *labels, about_defects.UNASSIGNED.around(reason))
+            return Placement(True, release.id, "operation" if in_field else "testing", *labels, None, naming)
+        return Placement(True, None, None, *labels, about_defects.UNASSIGNED.around(reason), naming)
+
+    def _get_versions(self, issue: Issue) -> list[str] | None:
+        return issue.versions or (issue.fix_versions if self._rules.use_fix_versions else None)
+
+    def _compute_naming(self, issue: Issue) -> int:
+        """It must cover every field that `named_release` reads of this issue."""
+        if issue.pinned_release:
+            return _hash_names("pinned", issue.pinned_release)
+        versions = self._get_versions(issue) or []
+        # A blank version may leave the issue to its milestone.
+        if versions and all(versions):
+            return _hash_names("versions", *versions)
+        return _hash_names("milestone", issue.milestone or "", issue.milestone_id or "", *versions)
 
     def _release_at(self, moment: datetime) -> ReleaseRow | None:
         """The newest release in test at that moment, or else the newest in the field."""
-        alive = [each for each in self._dated if (each.started_at or moment) <= moment <= (each.retired_at or moment)]
+        alive = [each for each in self.dated if (each.started_at or moment) <= moment <= (each.retired_at or moment)]
         return max(alive, key=lambda each: (moment <= (each.released_at or moment), each.started_at), default=None)
+
+
+@lru_cache(maxsize=4096)
+def _hash_names(*names: str) -> int:
+    """A number of fixed size, since an index cannot hold a long list of versions."""
+    return UNCOUNTED_NAMING + 1 + int(digest(*names)[:15], 16)
 
 
 def _fold_version(name: str) -> str:
@@ -146,25 +183,35 @@ def note_moves(session: Session, project: ProjectRow, placements: Iterable[Place
     )
 
 
+def find_moves(placer: Placer, defects: Iterable[StoredDefect]) -> dict[int, Move]:
+    """By row id."""
+    return {
+        stored.id: Move(stored.placement, placement)
+        for stored in defects
+        if (placement := placer.place(stored.issue)) != stored.placement
+    }
+
+
+def store_moves(session: Session, project: ProjectRow, moves: Mapping[int, Move]) -> None:
+    """Defects that change alike share a statement, which sets only what changes and so leaves most indexes alone."""
+    by_move, by_change = defaultdict(list), defaultdict(list)
+    for row_id, move in moves.items():
+        by_move[move].append(row_id)
+    for (before, after), ids in by_move.items():
+        fields = zip(Placement._fields, before, after, strict=True)
+        by_change[tuple((name, new) for name, old, new in fields if new != old)] += ids
+    for change, ids in by_change.items():
+        for start in range(0, len(ids), IDS_IN_A_STATEMENT):
+            chosen = DefectRow.id.in_(ids[start : start + IDS_IN_A_STATEMENT])
+            session.connection().execute(update(DefectRow).where(chosen).values(dict(change)))
+    note_moves(session, project, (each for move in by_move if move.after.differs_from(move.before) for each in move))
+
+
 def place_all(session: Session, project: ProjectRow) -> None:
-    """After a change to the rules or the releases."""
+    """After a change to the rules, or to the names in many defects. For one to the releases, see `release_moves`."""
     session.flush()
-    placer, changes, moved = Placer(session, project), list[dict[str, Any]](), []
-    for stored in load_defects(session, DefectRow.project_id == project.id):
-        if (placement := placer.place(stored.issue)) != stored.placement:
-            changes.append({"id": stored.id, **placement._asdict()})
-            moved += [stored.placement, placement]
-    if changes:
-        session.execute(update(DefectRow), changes)
-    note_moves(session, project, moved)
-
-
-def drop_overdue_plans(session: Session, project: ProjectRow, placer: Placer) -> None:
-    """A tracker's planned date passes by itself. Left in place, it would make the release look shipped."""
-    for release in placer.overdue:
-        release.released_at = None
-    if placer.overdue:
-        place_all(session, project)
+    defects = load_defects(session, DefectRow.project_id == project.id)
+    store_moves(session, project, find_moves(Placer(session, project), defects))
 
 
 def is_tracked(session: Session, release: ReleaseRow) -> bool:

@@ -1,6 +1,7 @@
 """A release's failure data: given directly, or derived from its defects whenever it is read."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import get_args
@@ -16,7 +17,7 @@ from relcast.schemas.data import FAILURE_DATA, FailureData
 from relcast.schemas.defects import EffortEntry, EffortLog
 from relcast.schemas.observation import Observation
 from relcast.schemas.reading import Period
-from relcast.services import placement, projects
+from relcast.services import placement, projects, release_moves
 from relcast.store import refits
 from relcast.store.database import digest
 from relcast.store.defects import find_newest_defect
@@ -151,7 +152,9 @@ def replace(session: Session, release: ReleaseRow, phase: Phase, data: FailureDa
     text = data.model_dump_json(exclude_none=True)
     if row and row.digest == digest(text):
         return False
-    session.merge(DataRow(release_id=release.id, phase=phase, digest=digest(text), data=text))
+    # A release's first data of its own changes why the defects that name it are unassigned.
+    with nullcontext() if row else release_moves.following_releases(session, release.project):
+        session.merge(DataRow(release_id=release.id, phase=phase, digest=digest(text), data=text))
     refits.note_changes(session, release.project, [(release.id, phase)])
     return True
 
@@ -168,8 +171,8 @@ def remove(session: Session, release: ReleaseRow, phase: Phase) -> None:
         raise NotFoundError(
             f"Release {release.name!r} has no {phase} data of its own; data from defects goes when they do."
         )
-    session.execute(delete(DataRow).where(DataRow.release_id == release.id, DataRow.phase == phase))
-    placement.place_all(session, release.project)
+    with release_moves.following_releases(session, release.project):
+        session.execute(delete(DataRow).where(DataRow.release_id == release.id, DataRow.phase == phase))
 
 
 def load_effort(session: Session, release: ReleaseRow, phase: Phase) -> EffortLog:

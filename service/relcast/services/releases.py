@@ -48,7 +48,7 @@ def change(session: Session, release: ReleaseRow, changes: ReleaseChange) -> Non
     if changes.name and changes.name != release.name:
         _check_name_is_free(session, release.project, changes.name)
         pinned = (DefectRow.project_id == release.project_id) & (DefectRow.pinned_release == release.name)
-        session.execute(update(DefectRow).where(pinned).values(pinned_release=changes.name))
+        session.execute(update(DefectRow).where(pinned).values(pinned_release=changes.name, naming=None))
         # Its defects name it by the old name, which their tracker goes on using.
         if changes.model_fields_set.isdisjoint({"aliases"}) and count_release_defects(session, [release]):
             release.aliases = [*release.aliases, release.name]

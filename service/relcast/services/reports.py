@@ -9,14 +9,14 @@ from sqlalchemy.orm import Session
 
 from relcast.errors import InputError
 from relcast.schemas.base import Page, Phase
-from relcast.schemas.defects import DefectFilter
 from relcast.schemas.jobs import MultiReleaseInput
 from relcast.schemas.projects import Project
 from relcast.schemas.report import ProjectInput, ReportInput
-from relcast.services import defects, keys, projects, releases, results
+from relcast.services import keys, projects, releases, results
 from relcast.services.forecasts import ProjectView
 from relcast.services.jobs import select_visible
 from relcast.store.database import fetch_page
+from relcast.store.defects import count_unassigned
 from relcast.store.projects import select_projects
 from relcast.store.releases import load_releases
 from relcast.store.tables import ProjectRow, ReleaseRow, ResultRow, now
@@ -65,13 +65,12 @@ def load_project_page(session: Session, project: ProjectRow, offset: int) -> Pro
             if context:
                 contexts[row.name] = context
     newest = session.scalar(select_visible(ResultRow, keys.ANYONE, "multi_release_fit", project.key).limit(1))
-    waiting = defects.select_filtered(session, project, DefectFilter(unassigned=True))
     return ProjectInput(
         project=projects.to_response(project),
         releases=[(release, observations.get(release.name)) for release in releases.to_responses(session, rows)],
         shown=min(len(rows), RELEASES_ON_A_PAGE),
         offset=offset,
-        unassigned=fetch_page(session, waiting, 0, 0)[1],
+        unassigned=count_unassigned(session, project),
         chain=results.load_stored_json(MultiReleaseInput, newest.input).request if newest else None,
         chain_result=results.load_multi_release_fit(session, newest) if newest else None,
         contexts=contexts,

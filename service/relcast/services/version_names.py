@@ -7,7 +7,7 @@ from datetime import datetime
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from relcast.services import placement, version_renames
+from relcast.services import release_moves, version_renames
 from relcast.services.version_renames import Rename
 from relcast.store.defects import is_from_feed
 from relcast.store.tables import DefectRow, ProjectRow, VersionNameRow, now
@@ -105,8 +105,9 @@ def _title_waiting_defects(session: Session, project: ProjectRow, feed: str, nam
     )
     ids = session.scalars(select(DefectRow.milestone_id).where(*waiting).distinct()).all()
     known = {each: key for each in ids if (key := make_key("milestone", each)) in names}
-    for each, key in known.items():
-        titled = update(DefectRow).values(milestone=names[key], version_keys={key: names[key]})
-        session.execute(titled.where(*waiting, DefectRow.milestone_id == each))
-    if known:
-        placement.place_all(session, project)
+    if not known:
+        return
+    with release_moves.following_releases(session, project):
+        for each, key in known.items():
+            titled = update(DefectRow).values(milestone=names[key], version_keys={key: names[key]}, naming=None)
+            session.execute(titled.where(*waiting, DefectRow.milestone_id == each))

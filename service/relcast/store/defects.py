@@ -1,13 +1,19 @@
 """Queries on defects."""
 
+import json
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import BigInteger, ColumnElement, Select, and_, cast, extract, func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import BigInteger, ColumnElement, ScalarSelect, Select, Text, and_, cast, func, select
+from sqlalchemy.orm import Session, aliased
 
 from relcast.schemas.base import Severity
 from relcast.store.tables import DefectRow, ProjectRow
+
+# The `naming` of the issues that do not count, which no change to the releases can move. All others are greater.
+UNCOUNTED_NAMING = 0
+_NAMING_FIELDS = ("external_id", "created_at", "pinned_release", "versions", "fix_versions", "milestone", "milestone_id")
 
 
 def select_defects(project: ProjectRow) -> Select[DefectRow]:
@@ -42,23 +48,42 @@ def load_creation_dates(
     return list(session.scalars(query.order_by(DefectRow.created_at)))
 
 
-def load_report_times(session: Session, project: ProjectRow, before: datetime) -> Sequence[tuple[int | None, int]]:
-    """Give each counted defect's release, and its creation in whole seconds since 1970.
+def load_one_of_each_naming(session: Session, project: ProjectRow) -> dict[int, dict[str, Any]]:
+    """Give the fields that name a release. It hops along the index, since DISTINCT would read every defect."""
 
-    The database works out the seconds, since making a datetime of each row would take most of a forecast's time.
+    def select_next_id(naming: ColumnElement[int | None] | int) -> ScalarSelect[int]:
+        later = aliased(DefectRow)
+        query = select(later.id).where(later.project_id == project.id, later.naming > naming)
+        return query.order_by(later.naming).limit(1).correlate_except(later).scalar_subquery()
+
+    columns = select(DefectRow.naming, *(getattr(DefectRow, name) for name in _NAMING_FIELDS))
+    found = columns.where(DefectRow.id == select_next_id(UNCOUNTED_NAMING)).cte(recursive=True)
+    found = found.union_all(columns.join_from(found, DefectRow, DefectRow.id == select_next_id(found.c.naming)))
+    return {row[0]: dict(zip(_NAMING_FIELDS, row[1:], strict=True)) for row in session.execute(select(found))}
+
+
+def load_report_times(
+    session: Session, project: ProjectRow, before: datetime
+) -> list[tuple[int | None, Severity | None, list[int]]]:
+    """Give the creation times of the counted defects of each release and severity, in whole seconds since 1970.
+
+    The database works out the seconds and joins them, since a row for each would take most of a forecast's time.
     """
     if session.get_bind().dialect.name == "sqlite":
         # Without the fraction, which SQLite would round to the millisecond, and so perhaps into the next second.
-        seconds = cast(func.strftime("%s", func.substr(DefectRow.created_at, 1, 19)), BigInteger)
+        seconds = func.strftime("%s", func.substr(DefectRow.created_at, 1, 19))
     else:
-        seconds = cast(func.floor(extract("epoch", DefectRow.created_at)), BigInteger)
-    query = select(DefectRow.release_id, seconds).where(*_counted_before(project, before))
-    return session.connection().execute(query).all()
+        seconds = cast(cast(func.floor(func.date_part("epoch", DefectRow.created_at)), BigInteger), Text)
+    groups = (DefectRow.release_id, DefectRow.grade)
+    # As a filter on the list, since in WHERE the date would draw SQLite to an index that lacks the other columns.
+    joined = func.aggregate_strings(seconds, ",").filter(DefectRow.counted, DefectRow.created_at < before)
+    rows = session.execute(select(*groups, joined).where(DefectRow.project_id == project.id).group_by(*groups))
+    return [(release_id, grade, json.loads(f"[{text}]")) for release_id, grade, text in rows if text]
 
 
-def count_by_severity(session: Session, project: ProjectRow, before: datetime) -> dict[Severity, int]:
-    query = select(DefectRow.grade, func.count()).where(*_counted_before(project, before)).group_by(DefectRow.grade)
-    return {severity: count for severity, count in session.execute(query) if severity}
+def count_unassigned(session: Session, project: ProjectRow) -> int:
+    waiting = (DefectRow.project_id == project.id, DefectRow.release_id.is_(None), DefectRow.counted)
+    return session.scalar(select(func.count()).where(*waiting)) or 0
 
 
 def find_newest_defect(session: Session, project: ProjectRow) -> datetime | None:

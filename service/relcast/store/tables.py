@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Literal
 
 from sqlalchemy import (
     JSON,
+    BigInteger,
     DateTime,
     Dialect,
     ForeignKey,
@@ -14,6 +15,7 @@ from sqlalchemy import (
     TypeDecorator,
     UniqueConstraint,
     false,
+    text,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
@@ -173,6 +175,9 @@ class DefectRow(Base):
         Index(None, "project_id", "tracker_id"),
         Index(None, "project_id", "milestone_id"),
         Index(None, "project_id", "created_at"),
+        Index(None, "project_id", "naming", "created_at"),
+        # It holds all that a forecast reads of the project's other defects, in the order in which that is read.
+        Index("ix_defects_reports", "project_id", "release_id", "grade", "created_at", "counted"),
     )
 
     id: Mapped[int] = mapped_column(primary_key=True)
@@ -206,6 +211,10 @@ class DefectRow(Base):
     layer: Mapped[str | None]
     grade: Mapped[Severity | None]
     reason: Mapped[str | None]
+    # Alike for the defects that give the same names for their release. Null until the defect is next placed.
+    naming: Mapped[int | None] = mapped_column(BigInteger)
+    # Counts the row's changes, so that work which was done outside the lock can tell whether it still holds.
+    revision: Mapped[int] = mapped_column(server_default="0", onupdate=text("revision + 1"))
 
 
 class RefitRow(Base):

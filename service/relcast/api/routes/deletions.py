@@ -3,7 +3,7 @@
 from relcast.api.context import Admin, Writer
 from relcast.api.parameters import ExternalId, InPhase, Key, Name, TrackerName
 from relcast.api.routing import router
-from relcast.services import defects, placement, projects, release_data, releases
+from relcast.services import defects, projects, release_data, release_moves, releases
 
 routes = router("Deleting")
 
@@ -34,8 +34,8 @@ def delete_release(key: Key, name: Name, context: Writer) -> None:
     """Removes a release with its data, fits and plans. Its defects stay in the project, and are assigned again."""
     with context.writing() as session:
         project = (release := releases.find(session, key, name, lock=True)).project
-        releases.remove(session, release)
-        placement.place_all(session, project)
+        with release_moves.following_releases(session, project):
+            releases.remove(session, release)
 
 
 @routes.delete("/v1/projects/{key}", status_code=204)

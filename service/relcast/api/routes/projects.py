@@ -11,7 +11,7 @@ from relcast.api.responses import make_path
 from relcast.api.routing import router
 from relcast.schemas.base import Page
 from relcast.schemas.projects import NewProject, NewRelease, Project, ProjectSettings, Release, ReleaseChange
-from relcast.services import placement, project_changes, projects, release_dates, releases
+from relcast.services import project_changes, projects, release_dates, release_moves, releases
 from relcast.store.projects import select_projects
 from relcast.store.releases import select_releases
 
@@ -72,9 +72,9 @@ def create_release(
 
     def create(session: Session) -> Reply:
         project = projects.find(session, key, lock=True)
-        release = releases.create(session, project, new)
-        release_dates.apply_dates(session, project, new=[release])
-        placement.place_all(session, project)
+        with release_moves.following_releases(session, project):
+            release = releases.create(session, project, new)
+            release_dates.apply_dates(session, project, new=[release])
         return Reply(201, releases.to_responses(session, [release])[0], make_path(key, new.name))
 
     return context.once(create)
@@ -109,7 +109,6 @@ def change_release(
     """Changes the fields given: its name, place, dates or targets. Defects are assigned again."""
     with context.writing() as session:
         release = releases.find(session, key, name, lock=True)
-        releases.change(session, release, changes)
-        if changes.model_fields_set - {"targets"}:
-            placement.place_all(session, release.project)
+        with release_moves.following_releases(session, release.project):
+            releases.change(session, release, changes)
         return releases.to_responses(session, [release])[0]
