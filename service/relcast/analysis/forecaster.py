@@ -1,14 +1,14 @@
 """Chooses the one set of futures from which every answer about a release is read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from relcast.analysis.data_checks import describe_falling_effort, why_unsupported
 from relcast.analysis.failure_data import filter_severities, to_failures
-from relcast.analysis.histories import to_project_history, to_release_history, to_report_days
+from relcast.analysis.histories import HistoryCache, to_project_history, to_report_days
 from relcast.analysis.single_curve.selection import split_layers
 from relcast.calendar import Calendar
 from relcast.domain.data import Array, FailureCounts, Failures
@@ -58,6 +58,7 @@ class Forecaster:
     context: TrackerContext | None = None
     severities: Sequence[Severity] | None = None
     planned_effort: Sequence[float] | None = None
+    cache: HistoryCache = field(default_factory=HistoryCache)
 
     @cached_property
     def counted(self) -> FailureData:
@@ -79,8 +80,8 @@ class Forecaster:
         context = self.context
         if context is None or context.release is None:
             return None
-        release = to_release_history(context.release, context.known_until)
-        project = to_project_history(context.other_releases, context.unassigned, context.known_until)
+        release = self.cache.convert(context.release, context.known_until)
+        project = to_project_history(context.other_releases, context.unassigned, context.known_until, self.cache)
         return (release, project) if can_use_cycle(release, project) else None
 
     @cached_property

@@ -25,11 +25,27 @@ def to_release_history(release: ReleaseReports, moment: datetime) -> ReleaseHist
     return ReleaseHistory(release.name, day, to_report_days(release.reported, moment))
 
 
-def to_project_history(others: Sequence[ReleaseReports], unassigned: Sequence[int], moment: datetime) -> ProjectHistory:
+class HistoryCache:
+    """Converts each release's reports once, however many forecasts of its project are made at one moment."""
+
+    def __init__(self) -> None:
+        # The reports are kept beside their history, so that their id is not used again.
+        self._converted: dict[tuple[int, datetime], tuple[ReleaseReports, ReleaseHistory]] = {}
+
+    def convert(self, release: ReleaseReports, moment: datetime) -> ReleaseHistory:
+        key = id(release), moment
+        if key not in self._converted:
+            self._converted[key] = release, to_release_history(release, moment)
+        return self._converted[key][1]
+
+
+def to_project_history(
+    others: Sequence[ReleaseReports], unassigned: Sequence[int], moment: datetime, cache: HistoryCache | None = None
+) -> ProjectHistory:
     """Hide the dates that had not come yet, and the releases of which nothing was known."""
     releases = []
     for other in others:
-        history = to_release_history(other, moment)
+        history = cache.convert(other, moment) if cache else to_release_history(other, moment)
         if history.release_day is not None and history.release_day > 0:
             history = replace(history, release_day=None)
         if history.release_day is not None or len(history.report_days):

@@ -1,5 +1,7 @@
 """The release verdict: the current data, through the recommended forecast, against the release's targets."""
 
+from dataclasses import replace
+
 from relcast.analysis.data_checks import (
     FEW_FAILURES,
     FEW_PERIODS,
@@ -32,9 +34,15 @@ CLEAR_MISS = 0.05
 
 
 def assess_readiness(
-    observation: Observation | None, targets: Targets | None, context: TrackerContext | None = None
+    observation: Observation | None,
+    targets: Targets | None,
+    context: TrackerContext | None = None,
+    forecaster: Forecaster | None = None,
 ) -> Readiness:
-    """`context` has the rest of the project, for data that was counted from a tracker's defects."""
+    """`context` has the rest of the project, for data that was counted from a tracker's defects.
+
+    A caller that has a `forecaster` of all severities for this data gives it, so that its futures are made only once.
+    """
     if targets is None or (targets.max_failure_rate, targets.min_reliability, targets.max_failures) == (None,) * 3:
         readiness = _withhold_verdict([about_verdicts.NO_TARGETS()], observation, None)
     elif old := warn_of_old_data(context):
@@ -45,7 +53,10 @@ def assess_readiness(
     elif _lacks_severities(observation.data, targets):
         readiness = _withhold_verdict([about_verdicts.SEVERITIES_MOSTLY_MISSING()], observation, targets)
     else:
-        readiness = _judge(Forecaster(observation, context, targets.severities), targets)
+        forecaster = forecaster or Forecaster(observation, context)
+        if targets.severities:
+            forecaster = replace(forecaster, severities=targets.severities)
+        readiness = _judge(forecaster, targets)
     if context and context.freshness:
         readiness.complete_until = context.freshness.complete_until
     return readiness

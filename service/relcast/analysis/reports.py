@@ -6,7 +6,9 @@ import numpy as np
 
 from relcast.analysis.analyse import analyse, prepare_request
 from relcast.analysis.data_checks import warn_of_freshness
-from relcast.analysis.forecast import build_forecast
+from relcast.analysis.forecast import read_forecast
+from relcast.analysis.forecaster import Forecaster
+from relcast.analysis.histories import HistoryCache
 from relcast.analysis.readiness import assess_readiness
 from relcast.analysis.single_curve.selection import to_specification
 from relcast.analysis.single_curve.stored_fits import to_model_choice
@@ -68,9 +70,11 @@ def _build_chart_data(request: AnalysisRequest, analysis: Analysis) -> ChartData
 
 
 def build_project_overview(given: ProjectInput) -> ProjectOverview:
-    rows = []
-    for release, observed in given.releases[len(given.releases) - given.shown :]:
+    rows, cache = [], HistoryCache()
+    for release, observed in given.releases:
         context = given.contexts.get(release.name)
-        forecast = build_forecast(observed, ForecastRequest(), context) if observed else None
-        rows.append(ReleaseOverview(release, observed, assess_readiness(observed, release.targets, context), forecast))
+        forecaster = Forecaster(observed, context, cache=cache) if observed else None
+        forecast = read_forecast(forecaster, ForecastRequest()) if forecaster else None
+        readiness = assess_readiness(observed, release.targets, context, forecaster)
+        rows.append(ReleaseOverview(release, observed, readiness, forecast))
     return ProjectOverview(given, rows, warn_of_freshness(given.freshness))

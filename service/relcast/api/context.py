@@ -52,7 +52,7 @@ class Context:
         return self.service.database.reading()
 
     def writing(self) -> AbstractContextManager[Session]:
-        return self.service.database.writing()
+        return self.service.writing(self.request.path_params.get("key"))
 
     def once(self, action: Callable[[Session], Reply], *content: str | bytes) -> Response:
         """Does the action, or repeats its first answer. The answer commits with the action, so a crash loses both or

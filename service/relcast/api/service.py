@@ -1,6 +1,12 @@
 """The parts of a running service, wired together in one place."""
 
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
+from weakref import WeakValueDictionary
+
+from sqlalchemy.orm import Session
 
 from relcast.api.metrics import Metrics
 from relcast.jobs.pool import Pool
@@ -8,6 +14,10 @@ from relcast.jobs.worker import Worker
 from relcast.services.queue import Queue
 from relcast.settings import Settings
 from relcast.store.database import Database
+from relcast.store.project_turns import ProjectTurns
+
+# The server's threads that one project's deliveries may hold. The rest wait without one.
+DELIVERIES_AT_ONCE = 4
 
 
 @dataclass
@@ -20,12 +30,24 @@ class Service:
     worker: Worker | None
     metrics: Metrics = field(default_factory=Metrics)
     draining: bool = False
+    _turns: ProjectTurns = field(default_factory=ProjectTurns)
+    _deliveries: WeakValueDictionary[str, asyncio.Semaphore] = field(default_factory=WeakValueDictionary)
 
     @classmethod
     def of(cls, settings: Settings, database: Database) -> "Service":
         queue = Queue(database)
         worker = Worker(settings, database, queue) if settings.embedded_worker else None
         return cls(settings, database, queue, Pool(settings.analysis_processes), worker)
+
+    @contextmanager
+    def writing(self, project: str | None) -> Iterator[Session]:
+        """However many writers wait for one project, they hold one connection between them."""
+        with self._turns.take(project) if project else nullcontext(), self.database.writing() as session:
+            yield session
+
+    def admit_delivery(self, project: str) -> asyncio.Semaphore:
+        """Only for the event loop."""
+        return self._deliveries.setdefault(project, asyncio.Semaphore(DELIVERIES_AT_ONCE))
 
     def start(self) -> None:
         self.pool.start()

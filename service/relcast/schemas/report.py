@@ -33,11 +33,11 @@ class ReportInput:
 
 @dataclass(frozen=True)
 class ProjectInput:
-    """The page shows the last `shown` of `releases`. `offset` newer ones were passed over."""
+    """The page shows `releases`. So many `earlier` ones come before them, and `offset` newer ones after."""
 
     project: Project
     releases: list[tuple[Release, Observation | None]]
-    shown: int
+    earlier: int
     offset: int
     unassigned: int
     # The request of the newest stored multi-release fit, and its result.

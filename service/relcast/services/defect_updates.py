@@ -1,8 +1,8 @@
 """Storing reports of issues, which may come twice, late, or from several sources."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 from sqlalchemy import insert, select, update
@@ -12,12 +12,10 @@ from relcast.errors import ConflictError, InputError
 from relcast.schemas.defects import Changes, DefectFields
 from relcast.services import completeness, placement, release_making, release_moves
 from relcast.services.placement import REPORTED, Placement, Placer, StoredDefect
+from relcast.services.stored_reports import KnownReport, KnownReports, StoredRows, split_into_batches
 from relcast.store.tables import DefectRow, ProjectRow, now
 from relcast.trackers.issue import EXPORTED, Issue
 from relcast.trackers.merging import Channel, Origin, merge_report
-
-# Within both databases' limits on parameters, and keeps a large import's memory flat.
-BATCH = 1_000
 
 
 def to_issue(external_id: str, fields: DefectFields) -> Issue:
@@ -47,19 +45,23 @@ def upsert(
     *,
     create_releases: bool = False,
     refuse: bool = True,
+    known: KnownReports | None = None,
 ) -> Changes:
     """`refuse` raises for an issue that cannot go where it says; a webhook's is stored unassigned instead."""
     changes = Changes()
     if create_releases:
         with release_moves.following_releases(session, project):
             changes.releases_created = release_making.create_for_issues(session, project, issues)
-    placer, row_ids = Placer(session, project), _find_row_ids(session, project, issues)
+    placer = Placer(session, project)
     release_moves.drop_overdue_plans(session, project, placer)
-    # Of two reports of one issue in a request, the later stands.
-    remaining = iter({issue.external_id: issue for issue in issues}.values())
-    while batch := list(islice(remaining, BATCH)):
-        pairs = _pair_with_stored(session, project, batch, row_ids)
+    rows, known_by_id = StoredRows(session, project, issues), known.select_for(project, origin) if known else {}
+    for batch in split_into_batches(issues):
+        pairs = rows.pair(_count_off_known(batch, known_by_id, rows, changes))
         _store_batch(session, project, pairs, placer, changes, origin, refuse=refuse)
+        # A later batch may name one of these rows by its other id.
+        for _, stored in pairs:
+            if stored:
+                rows.revisions.pop(stored.id, None)
     return changes
 
 
@@ -73,29 +75,21 @@ def write(session: Session, project: ProjectRow, issues: Sequence[Issue], *, cre
     return changes
 
 
-def _find_row_ids(session: Session, project: ProjectRow, issues: Sequence[Issue]) -> dict[str, int]:
-    """By external id, and by the tracker's own number. One pass over the project is quicker than many look-ups."""
-    query = select(DefectRow.id, DefectRow.external_id, DefectRow.tracker_id).where(DefectRow.project_id == project.id)
-    if len(issues) <= BATCH:
-        names = [name for issue in issues for name in (issue.external_id, issue.tracker_id) if name]
-        rows = session.execute(
-            query.where(DefectRow.external_id.in_(names)).union(query.where(DefectRow.tracker_id.in_(names)))
-        ).all()
-    else:
-        rows = session.execute(query).all()
-    return {number: row_id for row_id, _, number in rows if number} | {name: row_id for row_id, name, _ in rows}
-
-
-def _pair_with_stored(
-    session: Session, project: ProjectRow, batch: list[Issue], row_ids: dict[str, int]
-) -> list[tuple[Issue, StoredDefect | None]]:
-    ids = [row_ids.get(issue.external_id) or row_ids.get(issue.tracker_id or "") for issue in batch]
-    stored = (
-        {each.id: each for each in placement.load_defects(session, DefectRow.id.in_(set(ids) - {None}))}
-        if any(ids)
-        else {}
-    )
-    return [(issue, stored.get(row_id or 0)) for issue, row_id in zip(batch, ids, strict=True)]
+def _count_off_known(
+    batch: list[Issue], known_by_id: dict[str, KnownReport], rows: StoredRows, changes: Changes
+) -> list[Issue]:
+    """Give the reports that are left to merge."""
+    left, outcomes, counted = [], Counter[str](), 0
+    for report in batch:
+        if (known := known_by_id.get(report.external_id)) and rows.still_holds(known, report):
+            outcomes[known.outcome] += 1
+            counted += known.counted
+        else:
+            left.append(report)
+    for outcome, count in outcomes.items():
+        setattr(changes, outcome, getattr(changes, outcome) + count)
+    changes.counted += counted
+    return left
 
 
 def _store_batch(

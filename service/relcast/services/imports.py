@@ -13,16 +13,23 @@ from relcast.schemas.base import Phase
 from relcast.schemas.defects import Import, ImportedSeries
 from relcast.schemas.projects import NewRelease
 from relcast.schemas.upload import ImportRequest
-from relcast.services import date_imports, issue_imports, placement, projects, release_data, releases
+from relcast.services import date_imports, issue_imports, projects, release_data, release_moves, releases
+from relcast.services.stored_reports import KnownReports
 from relcast.store.releases import get_release
 from relcast.store.tables import DataRow, ProjectRow, ReleaseRow
 from relcast.text import about_defects
 
 
-def store_contents(session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest) -> Import:
+def store_contents(
+    session: Session,
+    project: ProjectRow,
+    contents: FileContents,
+    request: ImportRequest,
+    known: KnownReports | None = None,
+) -> Import:
     """For a dry run the caller rolls the session back."""
     if contents.source.layout == "defects":
-        return issue_imports.store_issues(session, project, contents, request)
+        return issue_imports.store_issues(session, project, contents, request, known)
     if request.complete:
         raise InputError("complete is for an export of issues, and this file holds none; leave it out.", "complete")
     if contents.source.layout == "release_dates":
@@ -37,8 +44,6 @@ def store_contents(session: Session, project: ProjectRow, contents: FileContents
         row = _find_or_create_release(session, project, series.release or release, created, request.create_releases)
         imported.append(_store_series(session, row, request.phase, series))
         warnings |= _warn_of_other_unit(project, series)
-    if created:
-        placement.place_all(session, project)
     changed = sum(each.outcome != "unchanged" for each in imported)
     summary = about_defects.SERIES_IMPORTED if changed else about_defects.SERIES_UNCHANGED
     return Import(
@@ -66,7 +71,8 @@ def _find_or_create_release(
     if not create:
         raise InputError(f"There is no release {name!r}; create it first, or give create_releases=true.", "release")
     created.append(name)
-    return releases.create(session, project, NewRelease(name=name))
+    with release_moves.following_releases(session, project):
+        return releases.create(session, project, NewRelease(name=name))
 
 
 def _store_series(session: Session, release: ReleaseRow, phase: Phase, series: Series) -> ImportedSeries:

@@ -1,6 +1,7 @@
 """A tracker's export into a project."""
 
 from collections import Counter
+from copy import copy
 from datetime import time
 from zoneinfo import ZoneInfo
 
@@ -25,6 +26,7 @@ from relcast.services import (
     version_names,
 )
 from relcast.services.export_coverage import Coverage
+from relcast.services.stored_reports import BATCH, KnownReports, find_known_reports
 from relcast.store.defects import find_newest_creation, is_from_feed
 from relcast.store.tables import DefectRow, ProjectRow
 from relcast.text import about_defects, about_files
@@ -39,13 +41,30 @@ TINY_RELEASE = 10
 WORTH_A_RULE = 5
 
 
-def store_issues(session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest) -> Import:
+def find_known_issues(
+    session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest
+) -> KnownReports | None:
+    """Before the project is locked. It changes nothing, and a small file or a new feed is not worth it."""
+    if len(contents.issues) <= BATCH or not find_newest_creation(
+        session, project, is_from_feed(project, request.id_prefix)
+    ):
+        return None
+    issues = _prepare_issues(list(map(copy, contents.issues)), request, projects.get_rules(project), [])
+    zone = ZoneInfo(request.time_zone or project.time_zone)
+    coverage = export_coverage.measure_coverage(contents.issues, request.exported_at, zone)
+    return find_known_reports(session, project, issues, _describe_origin(coverage, request))
+
+
+def store_issues(
+    session: Session,
+    project: ProjectRow,
+    contents: FileContents,
+    request: ImportRequest,
+    known: KnownReports | None = None,
+) -> Import:
     rules, warnings = projects.get_rules(project), list(contents.source.warnings)
     dates_before = date_imports.load_dates(session, project)
-    issues = _pick_issues(contents.issues, request.release, rules, warnings)
-    for issue in issues:
-        issue.add_prefix(request.id_prefix)
-        issue.sequence = EXPORTED
+    issues = _prepare_issues(contents.issues, request, rules, warnings)
     changes = Changes()
     if issues:
         zone = ZoneInfo(request.time_zone or project.time_zone)
@@ -58,7 +77,9 @@ def store_issues(session: Session, project: ProjectRow, contents: FileContents, 
             session, project, request.id_prefix, origin, issues=issues, versions=contents.versions
         )
         release_dates.record_versions(session, project, contents.versions, "issues", coverage.until)
-        changes = defect_updates.upsert(session, project, issues, origin, create_releases=request.create_releases)
+        changes = defect_updates.upsert(
+            session, project, issues, origin, create_releases=request.create_releases, known=known
+        )
         if request.complete:
             changes.deleted = _delete_unlisted(session, project, contents, request, coverage, warnings)
         if contents.versions:
@@ -83,6 +104,16 @@ def store_issues(session: Session, project: ProjectRow, contents: FileContents, 
         complete_until=project.complete_until,
         unverified_gap=projects.to_gap(project),
     )
+
+
+def _prepare_issues(
+    issues: list[Issue], request: ImportRequest, rules: CountingRules, warnings: list[str]
+) -> list[Issue]:
+    picked = _pick_issues(issues, request.release, rules, warnings)
+    for issue in picked:
+        issue.add_prefix(request.id_prefix)
+        issue.sequence = EXPORTED
+    return picked
 
 
 def _describe_origin(coverage: Coverage, request: ImportRequest) -> Origin:

@@ -10,7 +10,6 @@ from sqlalchemy import ColumnElement, exists, select, update
 from sqlalchemy.orm import Session
 
 from relcast.schemas.base import Phase, Severity
-from relcast.schemas.reading import CountingRules
 from relcast.services import projects
 from relcast.store import refits
 from relcast.store.database import digest
@@ -54,9 +53,8 @@ class Move(NamedTuple):
 
 
 class Placer:
-    def __init__(self, session: Session, project: ProjectRow, rules: CountingRules | None = None) -> None:
-        """`rules` are for trying others than the project's."""
-        self._rules = rules or projects.get_rules(project)
+    def __init__(self, session: Session, project: ProjectRow) -> None:
+        self._rules = projects.get_rules(project)
         self.counter = DefectClassifier(self._rules)
         ordered = load_releases(session, project)
         self._direct = find_releases_with_own_data(session, project.id)

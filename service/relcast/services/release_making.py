@@ -15,9 +15,20 @@ from relcast.trackers.versions import parse_version_name, version_sort_key
 
 def create_for_issues(session: Session, project: ProjectRow, issues: Iterable[Issue]) -> list[str]:
     """Only a version that has a defect gets a release. The caller places the defects."""
-    placer = Placer(session, project)
-    counted = (issue for issue in issues if not issue.deleted and not placer.counter.exclusion(issue))
-    return create_missing(session, project, {placer.name_for(issue) or issue.milestone or "" for issue in counted})
+    placer, missing = Placer(session, project), set()
+    # A large export gives the same few names again and again.
+    settled: set[tuple[str | None, ...]] = set()
+    for issue in issues:
+        names = (issue.pinned_release, issue.milestone, *(issue.versions or ()), None, *(issue.fix_versions or ()))
+        if names in settled:
+            continue
+        name = placer.name_for(issue) or issue.milestone or ""
+        if not name or placer.release_called(name):
+            settled.add(names)
+        elif not issue.deleted and not placer.counter.exclusion(issue):
+            settled.add(names)
+            missing.add(name)
+    return create_missing(session, project, missing) if missing else []
 
 
 def create_missing(session: Session, project: ProjectRow, versions: Iterable[str]) -> list[str]:

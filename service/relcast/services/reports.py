@@ -21,7 +21,9 @@ from relcast.store.projects import select_projects
 from relcast.store.releases import load_releases
 from relcast.store.tables import ProjectRow, ReleaseRow, ResultRow, now
 
-PROJECTS_ON_A_PAGE, RELEASES_ON_A_PAGE = 100, 50
+PROJECTS_ON_A_PAGE = 100
+# Each costs a forecast and a verdict.
+RELEASES_ON_A_PAGE = 10
 
 
 def load_release_report(
@@ -57,8 +59,9 @@ def load_project_list(session: Session, visible: Collection[str] | None, offset:
 def load_project_page(session: Session, project: ProjectRow, offset: int) -> ProjectInput:
     """Pass over the newest `offset` releases."""
     rows, view = load_releases(session, project)[: -offset or None], ProjectView(session, project)
+    shown = rows[-RELEASES_ON_A_PAGE:]
     observations, contexts = {}, {}
-    for row in rows[-RELEASES_ON_A_PAGE:]:
+    for row in shown:
         # One release whose dates span too many periods must not take the page down; its own report says what is wrong.
         with contextlib.suppress(InputError):
             observations[row.name], context = view.load_release(row, "testing")
@@ -67,8 +70,8 @@ def load_project_page(session: Session, project: ProjectRow, offset: int) -> Pro
     newest = session.scalar(select_visible(ResultRow, keys.ANYONE, "multi_release_fit", project.key).limit(1))
     return ProjectInput(
         project=projects.to_response(project),
-        releases=[(release, observations.get(release.name)) for release in releases.to_responses(session, rows)],
-        shown=min(len(rows), RELEASES_ON_A_PAGE),
+        releases=[(release, observations.get(release.name)) for release in releases.to_responses(session, shown)],
+        earlier=len(rows) - len(shown),
         offset=offset,
         unassigned=count_unassigned(session, project),
         chain=results.load_stored_json(MultiReleaseInput, newest.input).request if newest else None,

@@ -9,6 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from relcast.services import defect_updates, placement
+from relcast.services.stored_reports import BATCH
 from relcast.store.defects import is_from_feed
 from relcast.store.tables import DefectRow, ProjectRow
 from relcast.trackers.issue import UNLISTED
@@ -45,8 +46,8 @@ def delete_unlisted(session: Session, project: ProjectRow, listing: Listing) -> 
     moved = {listing.ids[name] for name in missing} - {None}
     unlisted = [row_id for row_id, name, number in rows if name not in listing.ids and number not in moved]
     gone = []
-    for start in range(0, len(unlisted), defect_updates.BATCH):
-        batch = DefectRow.id.in_(unlisted[start : start + defect_updates.BATCH])
+    for start in range(0, len(unlisted), BATCH):
+        batch = DefectRow.id.in_(unlisted[start : start + BATCH])
         for _, issue, _ in placement.load_defects(session, batch):
             last_seen = max(issue.created_at, issue.updated_at or issue.created_at)
             limit = listing.made_at

@@ -1,7 +1,6 @@
 """Queries on defects."""
 
 import json
-from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -13,7 +12,15 @@ from relcast.store.tables import DefectRow, ProjectRow
 
 # The `naming` of the issues that do not count, which no change to the releases can move. All others are greater.
 UNCOUNTED_NAMING = 0
-_NAMING_FIELDS = ("external_id", "created_at", "pinned_release", "versions", "fix_versions", "milestone", "milestone_id")
+_NAMING_FIELDS = (
+    "external_id",
+    "created_at",
+    "pinned_release",
+    "versions",
+    "fix_versions",
+    "milestone",
+    "milestone_id",
+)
 
 
 def select_defects(project: ProjectRow) -> Select[DefectRow]:
@@ -79,6 +86,12 @@ def load_report_times(
     joined = func.aggregate_strings(seconds, ",").filter(DefectRow.counted, DefectRow.created_at < before)
     rows = session.execute(select(*groups, joined).where(DefectRow.project_id == project.id).group_by(*groups))
     return [(release_id, grade, json.loads(f"[{text}]")) for release_id, grade, text in rows if text]
+
+
+def load_revisions(session: Session, project: ProjectRow) -> dict[int, int]:
+    """By row id."""
+    query = select(DefectRow.id, DefectRow.revision).where(DefectRow.project_id == project.id)
+    return dict(iter(session.connection().execute(query).all()))
 
 
 def count_unassigned(session: Session, project: ProjectRow) -> int:

@@ -18,7 +18,7 @@ from relcast.schemas.data import FailureData
 from relcast.schemas.defects import Import
 from relcast.schemas.reading import ReadOptions
 from relcast.schemas.upload import ImportRequest
-from relcast.services import imports, projects, release_data, releases
+from relcast.services import imports, issue_imports, projects, release_data, releases
 
 routes = router("Failure data")
 
@@ -95,9 +95,12 @@ def _import(context: Context, key: str, content: bytes, request: ImportRequest) 
         options = ReadOptions.of(request, request.time_zone or project.time_zone, projects.get_rules(project))
         options.is_zone_stated = request.time_zone is not None
     contents = context.service.pool.run_on_file(read_file, content, options)
+    with context.reading() as session:
+        known = issue_imports.find_known_issues(session, projects.find(session, key), contents, request)
 
     def store(session: Session) -> Reply:
-        return Reply(200, imports.store_contents(session, projects.find(session, key, lock=True), contents, request))
+        project = projects.find(session, key, lock=True)
+        return Reply(200, imports.store_contents(session, project, contents, request, known))
 
     if not request.dry_run:
         return context.once(store, content, request.model_dump_json())

@@ -56,9 +56,11 @@ def change_project(
     key: Key, changes: Annotated[ProjectSettings, body(example={"software_type": "product"})], context: Writer
 ) -> Project:
     """Changes the fields given, and within `counting_rules` the rules given. Data from defects follows at once."""
+    with context.reading() as session:
+        planned = project_changes.plan_moves(session, projects.find(session, key), changes)
     with context.writing() as session:
         project = projects.find(session, key, lock=True)
-        project_changes.change_project(session, project, changes)
+        project_changes.change_project(session, project, changes, planned)
         return projects.to_response(project)
 
 

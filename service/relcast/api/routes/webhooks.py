@@ -91,9 +91,9 @@ async def receive_webhook(
     """Where the tracker posts. A genuine event is answered 200 once it is stored, or with `ignored` if it is of no
     interest.
     """
-    return await run_in_threadpool(
-        _receive, service, key, tracker, dict(request.headers), await request.body(), id_prefix
-    )
+    content = await request.body()
+    async with service.admit_delivery(key):
+        return await run_in_threadpool(_receive, service, key, tracker, dict(request.headers), content, id_prefix)
 
 
 def _receive(
@@ -113,7 +113,7 @@ def _receive(
     if isinstance(issue, str):
         return Delivery(outcome="ignored", reason=issue)
     issue.add_prefix(prefix)
-    with service.database.writing() as session:
+    with service.writing(key) as session:
         project = projects.find(session, key, lock=True)
         completeness.note_feed(project, prefix)
         return defects.deliver(session, project, issue, prefix)
