@@ -48,7 +48,8 @@ def test_the_project_page_forecasts_each_release_that_it_shows_once(store, monke
     for release, observation, readiness, forecast in overview.rows[2:4]:
         context = given.contexts[release.name]
         assert readiness == assess_readiness(observation, release.targets, context)
-        assert forecast == build_forecast(observation, ForecastRequest(), context)
+        alone = build_forecast(observation, ForecastRequest(), context)
+        assert forecast == alone.model_copy(update={"path": [alone.path[0], alone.path[-1]]})
     assert "?offset=10" in render_project_page(overview, "", False)
     earlier = load_page(store, key, 10)
     assert ([release.name for release, _ in earlier.releases], earlier.earlier) == (["1.0", "1.1"], 0)

@@ -38,7 +38,8 @@ def build_forecast(
     return read_forecast(Forecaster(observation, context, planned_effort=request.planned_effort), request)
 
 
-def read_forecast(forecaster: Forecaster, request: ForecastRequest) -> Forecast:
+def read_forecast(forecaster: Forecaster, request: ForecastRequest, most_steps: int = MOST_PATH_STEPS) -> Forecast:
+    """A caller that draws no path needs only one step of it."""
     data, calendar, context = forecaster.data, forecaster.calendar, forecaster.context
     check_forecast(data, request)
     # A replay on one series says nothing about the other methods, which have the project's track record instead.
@@ -46,7 +47,7 @@ def read_forecast(forecaster: Forecaster, request: ForecastRequest) -> Forecast:
     record = build_track_record(data, request.level, calendar) if can_replay else None
     if data.end == 0:
         return _build_empty_forecast(request, calendar).model_copy(update={"track_record": record})
-    path = _build_path(forecaster, request.until or _choose_horizon(forecaster), request.level)
+    path = _build_path(forecaster, request.until or _choose_horizon(forecaster), request.level, most_steps)
     until = path[-1].time
     coming = Estimate(estimate=path[-1].estimate, lower=path[-1].lower, upper=path[-1].upper)
     rate = _estimate_present_rate(forecaster, request.level)
@@ -174,16 +175,16 @@ def _choose_horizon(forecaster: Forecaster) -> float:
     return forecaster.start + period * periods
 
 
-def _choose_path_times(forecaster: Forecaster, until: float) -> Array:
+def _choose_path_times(forecaster: Forecaster, until: float, most_steps: int) -> Array:
     """Take even steps, one to a period where the horizon is a few periods."""
-    steps = MOST_PATH_STEPS
+    steps = most_steps
     if isinstance(forecaster.data, FailureCounts):
         steps = max(1, min(steps, round((until - forecaster.start) / get_typical_period(forecaster.data))))
     return np.linspace(forecaster.start, until, steps + 1)
 
 
-def _build_path(forecaster: Forecaster, until: float, level: float) -> list[PathPoint]:
-    futures, times = forecaster.futures, _choose_path_times(forecaster, until)
+def _build_path(forecaster: Forecaster, until: float, level: float, most_steps: int) -> list[PathPoint]:
+    futures, times = forecaster.futures, _choose_path_times(forecaster, until, most_steps)
     means = futures.expected(forecaster.to_ages(times))
     probabilities = np.concatenate((make_interval_probabilities(level), [0.25, 0.75]))
     counts = count_quantiles(means - means[0], futures.weights, futures.dispersion, probabilities)

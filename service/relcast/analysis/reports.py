@@ -74,7 +74,7 @@ def build_project_overview(given: ProjectInput) -> ProjectOverview:
     for release, observed in given.releases:
         context = given.contexts.get(release.name)
         forecaster = Forecaster(observed, context, cache=cache) if observed else None
-        forecast = read_forecast(forecaster, ForecastRequest()) if forecaster else None
+        forecast = read_forecast(forecaster, ForecastRequest(), most_steps=1) if forecaster else None
         readiness = assess_readiness(observed, release.targets, context, forecaster)
         rows.append(ReleaseOverview(release, observed, readiness, forecast))
     return ProjectOverview(given, rows, warn_of_freshness(given.freshness))

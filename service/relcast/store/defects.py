@@ -1,9 +1,9 @@
 """Queries on defects."""
 
-import json
 from datetime import datetime
 from typing import Any
 
+import numpy as np
 from sqlalchemy import BigInteger, ColumnElement, ScalarSelect, Select, Text, and_, cast, func, select
 from sqlalchemy.orm import Session, aliased
 
@@ -74,18 +74,22 @@ def load_report_times(
 ) -> list[tuple[int | None, Severity | None, list[int]]]:
     """Give the creation times of the counted defects of each release and severity, in whole seconds since 1970.
 
-    The database works out the seconds and joins them, since a row for each would take most of a forecast's time.
+    The database joins them into one text, since a row for each would take most of a forecast's time.
     """
-    if session.get_bind().dialect.name == "sqlite":
-        # Without the fraction, which SQLite would round to the millisecond, and so perhaps into the next second.
-        seconds = func.strftime("%s", func.substr(DefectRow.created_at, 1, 19))
-    else:
-        seconds = cast(cast(func.floor(func.date_part("epoch", DefectRow.created_at)), BigInteger), Text)
+    # SQLite holds them as text, which NumPy reads in a quarter of the time that SQLite takes.
+    is_sqlite = session.get_bind().dialect.name == "sqlite"
+    seconds = cast(cast(func.floor(func.date_part("epoch", DefectRow.created_at)), BigInteger), Text)
+    times = func.aggregate_strings(DefectRow.created_at if is_sqlite else seconds, ",")
+    # In WHERE, the date would draw SQLite to an index that lacks the other columns.
+    joined = times.filter(DefectRow.counted, DefectRow.created_at < before)
     groups = (DefectRow.release_id, DefectRow.grade)
-    # As a filter on the list, since in WHERE the date would draw SQLite to an index that lacks the other columns.
-    joined = func.aggregate_strings(seconds, ",").filter(DefectRow.counted, DefectRow.created_at < before)
     rows = session.execute(select(*groups, joined).where(DefectRow.project_id == project.id).group_by(*groups))
-    return [(release_id, grade, json.loads(f"[{text}]")) for release_id, grade, text in rows if text]
+    kind = "datetime64[s]" if is_sqlite else "int64"
+    return [
+        (release_id, grade, np.array(text.split(","), dtype=kind).astype(np.int64).tolist())
+        for release_id, grade, text in rows
+        if text
+    ]
 
 
 def load_revisions(session: Session, project: ProjectRow) -> dict[int, int]:
