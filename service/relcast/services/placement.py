@@ -192,7 +192,8 @@ def find_moves(placer: Placer, defects: Iterable[StoredDefect]) -> dict[int, Mov
 
 def store_moves(session: Session, project: ProjectRow, moves: Mapping[int, Move]) -> None:
     """Defects that change alike share a statement, which sets only what changes and so leaves most indexes alone."""
-    by_move, by_change = defaultdict(list), defaultdict(list)
+    by_move: dict[Move, list[int]] = defaultdict(list)
+    by_change: dict[tuple[tuple[str, object], ...], list[int]] = defaultdict(list)
     for row_id, move in moves.items():
         by_move[move].append(row_id)
     for (before, after), ids in by_move.items():
