@@ -70,7 +70,7 @@ def drop_overdue_plans(session: Session, project: ProjectRow, placer: Placer) ->
     if placer.overdue:
         with following_releases(session, project):
             for release in placer.overdue:
-                release.released_at = None
+                release.released_at, release.date_source = None, "missed_plan"
 
 
 def _survey(placer: Placer, samples: dict[int, Issue]) -> tuple[dict[int, _Route], set[_Life]]:
