@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from relcast.analysis.analyse import analyse, prepare_request
-from relcast.analysis.data_checks import warn_of_freshness
+from relcast.analysis.data_checks import warn_of_failing_syncs, warn_of_freshness, warn_of_missing_history
 from relcast.analysis.forecast import read_forecast
 from relcast.analysis.forecaster import Forecaster
 from relcast.analysis.histories import HistoryCache
@@ -77,4 +77,5 @@ def build_project_overview(given: ProjectInput) -> ProjectOverview:
         forecast = read_forecast(forecaster, ForecastRequest(), most_steps=1) if forecaster else None
         readiness = assess_readiness(observed, release.targets, context, forecaster)
         rows.append(ReleaseOverview(release, observed, readiness, forecast))
-    return ProjectOverview(given, rows, warn_of_freshness(given.freshness))
+    syncs = warn_of_failing_syncs(given.sync_troubles) + warn_of_missing_history(given.sync_troubles)
+    return ProjectOverview(given, rows, syncs + warn_of_freshness(given.freshness))
