@@ -49,9 +49,9 @@ def upsert(
 ) -> Changes:
     """`refuse` raises for an issue that cannot go where it says; a webhook's is stored unassigned instead."""
     changes = Changes()
-    if create_releases:
+    if create_releases and (missing := release_making.find_missing(session, project, issues)):
         with release_moves.following_releases(session, project):
-            changes.releases_created = release_making.create_for_issues(session, project, issues)
+            changes.releases_created = release_making.create_missing(session, project, missing)
     placer = Placer(session, project)
     release_moves.drop_overdue_plans(session, project, placer)
     rows, known_by_id = StoredRows(session, project, issues), known.select_for(project, origin) if known else {}

@@ -14,7 +14,12 @@ from relcast.trackers.versions import parse_version_name, version_sort_key
 
 
 def create_for_issues(session: Session, project: ProjectRow, issues: Iterable[Issue]) -> list[str]:
-    """Only a version that has a defect gets a release. The caller places the defects."""
+    """The caller places the defects."""
+    return create_missing(session, project, find_missing(session, project, issues))
+
+
+def find_missing(session: Session, project: ProjectRow, issues: Iterable[Issue]) -> set[str]:
+    """Only a version that has a defect gets a release."""
     placer, missing = Placer(session, project), set()
     # A large export gives the same few names again and again.
     settled: set[tuple[str | None, ...]] = set()
@@ -28,7 +33,7 @@ def create_for_issues(session: Session, project: ProjectRow, issues: Iterable[Is
         elif not issue.deleted and not placer.counter.exclusion(issue):
             settled.add(names)
             missing.add(name)
-    return create_missing(session, project, missing) if missing else []
+    return missing
 
 
 def create_missing(session: Session, project: ProjectRow, versions: Iterable[str]) -> list[str]:
