@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import connections, growth, load, peers, scale, trackers
+from benchmarks import connections, growth, limits, load, peers, scale, trackers
 
 PARTS = {
     "pysrat": peers.against_pysrat,
@@ -13,6 +13,7 @@ PARTS = {
     "growth": growth.with_the_data,
     "import": growth.large_import,
     "trackers": trackers.forecast_a_large_project,
+    "limits": limits.refuse_large_tables,
     "sync": connections.large_sync,
     "scale": scale.at_two_sizes,
     "load": load.under_load,

@@ -51,7 +51,7 @@ def assess_readiness(
         readiness = _withhold_verdict([about_verdicts.RETIRED(day=context.retired_at)], observation, targets)
     elif observation is None or observation.data.end == 0:
         readiness = _withhold_verdict([about_verdicts.NO_DATA()], observation, targets)
-    elif lacks_severities(observation.data, targets):
+    elif lacks_severities(observation.data, targets, context):
         readiness = _withhold_verdict([about_verdicts.SEVERITIES_MOSTLY_MISSING()], observation, targets)
     else:
         forecaster = forecaster or Forecaster(observation, context)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from relcast.analysis.data_checks import describe_falling_effort
-from relcast.analysis.failure_data import count_without_severity, cut_failure_data
+from relcast.analysis.failure_data import assume_severity, count_without_severity, cut_failure_data
 from relcast.analysis.forecaster import Forecaster
 from relcast.analysis.histories import to_report_days
-from relcast.analysis.targets import build_target_checks
+from relcast.analysis.targets import build_target_checks, check_targets_at
 from relcast.domain.forecast.effort import accumulate_effort
 from relcast.domain.forecast.gate import compute_chance_of_meeting
 from relcast.domain.forecast.outlook import build_outlook
@@ -25,20 +25,29 @@ SHARE_DAYS = 182
 UNITS_LONGER_THAN_A_WEEK = {"fortnight", "sprint", "iteration", "quarter", "year"}
 
 
-def lacks_severities(data: FailureData, targets: Targets) -> bool:
-    return _needs_labels(data, targets) and 2 * count_without_severity(data) > data.failures
+def lacks_severities(data: FailureData, targets: Targets, context: TrackerContext | None) -> bool:
+    return _needs_labels(data, targets, context) and 2 * count_without_severity(data) > data.failures
 
 
-def _needs_labels(data: FailureData, targets: Targets) -> bool:
+def _needs_labels(data: FailureData, targets: Targets, context: TrackerContext | None) -> bool:
     # A team that marks only the severities in question says thereby that the other failures are of none of them.
     marks_only_those = bool(data.severities) and set(data.severities or ()) <= set(targets.severities or ())
-    return bool(targets.severities) and not marks_only_those
+    return bool(targets.severities) and (not marks_only_those or bool(context and context.unknown_severities))
 
 
 def doubt_ready(forecaster: Forecaster, targets: Targets) -> str | None:
     """Give the first reason why a `ready` should not be believed."""
-    doubt = _find_miss_per_effort(forecaster, targets) or _find_untriaged(forecaster.observation.data, targets)
-    if doubt or (context := forecaster.context) is None or context.release is None:
+    context = forecaster.context
+    untriaged = _find_untriaged(forecaster.observation.data, targets, context)
+    # Where the failures have words that are not known, the cure is a rule rather than triage.
+    needs_triage = None if context and context.unknown_severities else untriaged
+    doubt = (
+        _find_miss_per_effort(forecaster, targets)
+        or needs_triage
+        or _find_miss_by_severity(forecaster, targets)
+        or untriaged
+    )
+    if doubt or context is None or context.release is None:
         return doubt
     return _find_other_unit(context) or _find_stray_defects(context, context.release)
 
@@ -54,15 +63,37 @@ def _find_miss_per_effort(forecaster: Forecaster, targets: Targets) -> str | Non
     return about_verdicts.MISSED_PER_EFFORT(cause=fallen) if misses else None
 
 
-def _find_untriaged(data: FailureData, targets: Targets) -> str | None:
+def _find_untriaged(data: FailureData, targets: Targets, context: TrackerContext | None) -> str | None:
     """The last quarter of the data sets the forecast, so serious failures must not be rare there for want of triage."""
-    if not _needs_labels(data, targets):
+    if not _needs_labels(data, targets, context):
         return None
     earlier = cut_failure_data(data, 0.75 * data.end)
     recent = data.failures - earlier.failures
     unlabelled = count_without_severity(data) - count_without_severity(earlier)
     is_doubtful = unlabelled >= LEAST_DOUBTFUL and 2 * unlabelled > recent
     return about_verdicts.RECENT_SEVERITIES_MISSING(unlabelled=unlabelled, recent=recent) if is_doubtful else None
+
+
+def _find_miss_by_severity(forecaster: Forecaster, targets: Targets) -> str | None:
+    """Judge again as if the failures of unknown severity were of those in question."""
+    observation, context = forecaster.observation, forecaster.context
+    if not targets.severities or not _needs_labels(observation.data, targets, context):
+        return None
+    if not (unknown := count_without_severity(observation.data)):
+        return None
+    severity = targets.severities[0]
+    if context:
+        graded = context.severities | {severity: context.severities.get(severity, 0) + unknown}
+        context = context.model_copy(update={"severities": graded})
+    # Early failures make the fall look steeper, so the later ones alone can be the worse case.
+    for since in (-1, observation.data.end / 2):
+        supposed = observation.model_copy(update={"data": assume_severity(observation.data, severity, since)})
+        worse = Forecaster(supposed, context, targets.severities, cache=forecaster.cache)
+        futures, checks = check_targets_at(worse, targets, worse.start)
+        if compute_chance_of_meeting(futures, [check.condition for check in checks]) < targets.confidence:
+            chosen = list(dict.fromkeys(targets.severities))
+            return about_verdicts.SEVERITIES_COULD_DECIDE(failures=unknown, severities=chosen)
+    return None
 
 
 def _find_other_unit(context: TrackerContext) -> str | None:

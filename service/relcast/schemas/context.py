@@ -54,6 +54,8 @@ class TrackerContext(Request):
     unused_time_unit: str | None = None
     # The project's defects of each severity.
     severities: dict[Severity, int] = {}
+    # The release's defects whose severity or priority is a word that the rules do not know.
+    unknown_severities: int = 0
     # None for a file, which ends with its last defect.
     freshness: Freshness | None = None
     sync_troubles: list[SyncTrouble] = []

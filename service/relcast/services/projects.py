@@ -64,7 +64,12 @@ def remove_secret(project: ProjectRow, tracker: str) -> None:
 
 
 def get_rules(project: ProjectRow) -> CountingRules:
-    return CountingRules.model_validate(project.counting_rules)
+    return load_rules(project.counting_rules)
+
+
+def load_rules(stored: dict[str, Any]) -> CountingRules:
+    """Rules that were stored without `exact_words` were matched exactly, and go on meaning what they meant."""
+    return CountingRules.model_validate({"exact_words": True} | stored)
 
 
 def get_zone(project: ProjectRow) -> ZoneInfo:
@@ -80,6 +85,7 @@ def to_response(project: ProjectRow) -> Project:
     derived: dict[str, Any] = {
         "webhooks": sorted(project.webhook_secrets),
         "unverified_gap": to_gap(project),
+        "counting_rules": get_rules(project),
         "connections": list(map(connection_states.to_response, project.connections)),
     }
     return Project(**{name: getattr(project, name) for name in Project.model_fields if name not in derived}, **derived)

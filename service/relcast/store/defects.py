@@ -1,5 +1,6 @@
 """Queries on defects."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -101,6 +102,17 @@ def load_revisions(session: Session, project: ProjectRow) -> dict[int, int]:
 def count_unassigned(session: Session, project: ProjectRow) -> int:
     waiting = (DefectRow.project_id == project.id, DefectRow.release_id.is_(None), DefectRow.counted)
     return session.scalar(select(func.count()).where(*waiting)) or 0
+
+
+def count_ungraded(
+    session: Session, project: ProjectRow, release_id: int, before: datetime
+) -> Sequence[tuple[str | None, str | None, int]]:
+    """Count a release's defects that got no severity, by the tracker's severity and priority."""
+    words = (DefectRow.severity, DefectRow.priority)
+    query = select(*words, func.count()).where(
+        *_counted_before(project, before), DefectRow.release_id == release_id, DefectRow.grade.is_(None)
+    )
+    return session.execute(query.group_by(*words)).all()
 
 
 def find_newest_defect(session: Session, project: ProjectRow) -> datetime | None:

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+import unicodedata
 from collections import defaultdict
 from datetime import UTC, datetime
 from itertools import chain, islice
@@ -10,10 +11,12 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from relcast.errors import InputError
+from relcast.ingest.choices import Choice, ChoiceNeededError, list_choices
 from relcast.ingest.grid import Cell, Row, cell_to_name, cell_to_text
+from relcast.ingest.tables.column_roles import holds_dates
 from relcast.ingest.tables.table import Table
 from relcast.ingest.values import dates
-from relcast.ingest.values.column_names import find_issue_role
+from relcast.ingest.values.column_names import find_issue_role, is_about_something_else, is_ambiguous, is_translated
 from relcast.schemas.defects import get_latest_believable
 from relcast.text import about_files
 from relcast.text.folding import fold_to_key, fold_to_words
@@ -32,6 +35,7 @@ _TEXTS = (
     "severity",
     "pinned_release",
 )
+_WORDS = {"type", "status", "resolution", "priority", "severity"}
 _TRUE = ("true", "1", "yes")
 _OTHER_DATES = ("resolved", "closed", "closed at", "closed on", "closed date", "due date", "last viewed")
 MOST_NAMES = 100
@@ -44,6 +48,12 @@ def find_issue_columns(table: Table) -> dict[str, list[int]]:
     for role, ranked in table.candidates(find_issue_role).items():
         filled = [(rank, column) for rank, column in ranked if any(row.at(column) for row in table.rows)] or ranked
         columns[role] = [column for rank, column in filled if rank == filled[0][0]]
+    if (
+        "severity" in columns
+        and is_ambiguous(table.names[columns["severity"][0]])
+        and not any(map(is_translated, table.names))
+    ):
+        del columns["severity"]
     if own := _find_severity_fields(table):
         columns["severity"] = own
     for role, column in table.mapped().items():
@@ -65,14 +75,25 @@ def _find_severity_fields(table: Table) -> list[int]:
     return [at for at, name in enumerate(table.names) if fold_to_key(name) in wanted] if wanted else []
 
 
+def list_creation_choices(table: Table) -> list[Choice]:
+    """The columns of dates whose names do not rule them out."""
+
+    def could_be(name: str) -> bool:
+        is_other = is_about_something_else(name) or fold_to_words(name) in _OTHER_DATES
+        return not is_other and (find_issue_role(name) or ("",))[0] != "updated"
+
+    found = [at for at, name in enumerate(table.names) if could_be(name) and holds_dates(table, at)]
+    return list_choices("columns", *({"created": table.refer_to(column)} for column in found))
+
+
 def read_issues(table: Table, columns: dict[str, list[int]]) -> list[tuple[int, Issue]]:
     """Each issue once, with its row's number."""
     if "created" not in columns:
-        raise InputError(
-            "The file lists issues but has no creation date, and a date of last change is not one; export it "
-            "again with "
-            f'the Created or Opened column, or name it with columns={{"created": NAME}}. The file has: {table.listed}.',
+        raise ChoiceNeededError(
+            "The file lists issues but has no creation date, and a date of last change is not one; export it again "
+            f"with the Created or Opened column, or name it in columns as created. The file has: {table.listed}.",
             "columns",
+            list_creation_choices(table),
         )
     dated = [*columns["created"], *columns.get("updated", ())]
     dated += [at for at, name in enumerate(table.names) if fold_to_words(name) in _OTHER_DATES]
@@ -94,7 +115,12 @@ def read_issues(table: Table, columns: dict[str, list[int]]) -> list[tuple[int, 
             raise table.refuse(
                 row,
                 columns["created"][0],
-                f", which reads as {created:%Y-%m-%d}, in the future; correct it, or give date_order.",
+                f", which reads as {created:%Y-%m-%d}, in the future; correct it.",
+                choices=list_choices(
+                    "date_order", *(each for each in ("dmy", "mdy", "ymd") if each != table.grid.date_order)
+                )
+                if table.grid.date_order
+                else [],
             )
         else:
             found.append((row.number, _read_issue(table, row, columns, created)))
@@ -159,6 +185,9 @@ def _read_issue(table: Table, row: Row, columns: dict[str, list[int]], created: 
             fields[role] = list(dict.fromkeys(name for cell in cells for name in _split_names(cell)))[:MOST_NAMES]
         elif cells:
             fields[role] = next(filter(None, map(cell_to_name, cells)), "")
+    for role in fields.keys() & _WORDS:
+        # An accent may be a character of its own, and the word is the same.
+        fields[role] = unicodedata.normalize("NFC", fields[role])
     presumed = fields.pop("presumed_defect", "").casefold() in _TRUE
     updated = _read_date(table, row, columns["updated"][0]) if "updated" in columns else None
     return Issue(
