@@ -135,6 +135,7 @@ def test_every_operation_succeeds_under_try_it_out_from_the_top_down(sqlite, sta
     for operation in operations:
         response = try_it_out(page, operation, tmp_path / "weekly.csv" if operation.endswith("_file") else None)
         assert response.ok, (operation, response.text())
+        assert operation != "import_file" or not response.json()["dry_run"]
         if response.status == 202:
             assert ok(server.client.get(f"{response.headers['location']}?wait=60"))["status"] == "succeeded"
 

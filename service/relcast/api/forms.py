@@ -34,14 +34,14 @@ def document_form(schema: type[BaseModel], **filled: str) -> dict[str, Any]:
     """The form for the specification. Every option is text, and empty unless its example fills it."""
     described = schema.model_json_schema()
     properties: dict[str, Any] = {
-        "file": {"type": "string", "format": "binary", "description": "CSV, text, xlsx, xls, ods or JSON."}
+        "file": {"type": "string", "format": "binary", "description": "CSV, text, xlsx, xls, ods, JSON, HTML or XML."}
     }
     for name, field in described["properties"].items():
         choices = next((each["enum"] for each in field.get("anyOf", [field]) if "enum" in each), None)
         is_flag = field.get("type") == "boolean"
         properties[name] = {"type": "string", "description": field.get("description", "As in the JSON request.")}
-        properties[name] |= (
-            {"enum": choices or ["true", "false"]} if choices or is_flag else {"example": filled.get(name, "")}
-        )
+        # Swagger UI sends the first choice unless another is picked, so that one must mean "left out".
+        options = ["", *(choices or ["true", "false"])]
+        properties[name] |= {"enum": options} if choices or is_flag else {"example": filled.get(name, "")}
     form = {"type": "object", "required": ["file"], "properties": properties, "additionalProperties": False}
     return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": form}}}}
