@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import connections, growth, limits, load, peers, trackers
+from benchmarks import connections, growth, limits, load, peers, scale, trackers
 from benchmarks.soak.trial import kill_at_random
 
 PARTS = {
@@ -16,6 +16,7 @@ PARTS = {
     "trackers": trackers.forecast_a_large_project,
     "limits": limits.refuse_large_tables,
     "sync": connections.large_sync,
+    "scale": scale.at_two_sizes,
     "load": load.under_load,
     "idle": load.start_and_idle,
     "soak": kill_at_random,

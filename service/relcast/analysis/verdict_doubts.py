@@ -88,7 +88,7 @@ def _find_miss_by_severity(forecaster: Forecaster, targets: Targets) -> str | No
     # Early failures make the fall look steeper, so the later ones alone can be the worse case.
     for since in (-1, observation.data.end / 2):
         supposed = observation.model_copy(update={"data": assume_severity(observation.data, severity, since)})
-        worse = Forecaster(supposed, context, targets.severities)
+        worse = Forecaster(supposed, context, targets.severities, cache=forecaster.cache)
         futures, checks = check_targets_at(worse, targets, worse.start)
         if compute_chance_of_meeting(futures, [check.condition for check in checks]) < targets.confidence:
             chosen = list(dict.fromkeys(targets.severities))

@@ -9,19 +9,21 @@ from sqlalchemy.orm import Session
 
 from relcast.errors import InputError
 from relcast.schemas.base import Page, Phase
-from relcast.schemas.defects import DefectFilter
 from relcast.schemas.jobs import MultiReleaseInput
 from relcast.schemas.projects import Project
 from relcast.schemas.report import ProjectInput, ReportInput
-from relcast.services import connection_states, defects, keys, projects, releases, results
+from relcast.services import connection_states, keys, projects, releases, results
 from relcast.services.forecasts import ProjectView
 from relcast.services.jobs import select_visible
 from relcast.store.database import fetch_page
+from relcast.store.defects import count_unassigned
 from relcast.store.projects import select_projects
 from relcast.store.releases import load_releases
 from relcast.store.tables import ProjectRow, ReleaseRow, ResultRow, now
 
-PROJECTS_ON_A_PAGE, RELEASES_ON_A_PAGE = 100, 50
+PROJECTS_ON_A_PAGE = 100
+# Each costs a forecast and a verdict.
+RELEASES_ON_A_PAGE = 10
 
 
 def load_release_report(
@@ -57,21 +59,21 @@ def load_project_list(session: Session, visible: Collection[str] | None, offset:
 def load_project_page(session: Session, project: ProjectRow, offset: int) -> ProjectInput:
     """Pass over the newest `offset` releases."""
     rows, view = load_releases(session, project)[: -offset or None], ProjectView(session, project)
+    shown = rows[-RELEASES_ON_A_PAGE:]
     observations, contexts = {}, {}
-    for row in rows[-RELEASES_ON_A_PAGE:]:
+    for row in shown:
         # One release whose dates span too many periods must not take the page down; its own report says what is wrong.
         with contextlib.suppress(InputError):
             observations[row.name], context = view.load_release(row, "testing")
             if context:
                 contexts[row.name] = context
     newest = session.scalar(select_visible(ResultRow, keys.ANYONE, "multi_release_fit", project.key).limit(1))
-    waiting = defects.select_filtered(session, project, DefectFilter(unassigned=True))
     return ProjectInput(
         project=projects.to_response(project),
-        releases=[(release, observations.get(release.name)) for release in releases.to_responses(session, rows)],
-        shown=min(len(rows), RELEASES_ON_A_PAGE),
+        releases=[(release, observations.get(release.name)) for release in releases.to_responses(session, shown)],
+        earlier=len(rows) - len(shown),
         offset=offset,
-        unassigned=fetch_page(session, waiting, 0, 0)[1],
+        unassigned=count_unassigned(session, project),
         chain=results.load_stored_json(MultiReleaseInput, newest.input).request if newest else None,
         chain_result=results.load_multi_release_fit(session, newest) if newest else None,
         contexts=contexts,

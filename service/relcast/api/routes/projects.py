@@ -11,7 +11,7 @@ from relcast.api.responses import make_path
 from relcast.api.routing import router
 from relcast.schemas.base import Page
 from relcast.schemas.projects import NewProject, NewRelease, Project, ProjectSettings, Release, ReleaseChange
-from relcast.services import placement, project_changes, projects, release_dates, releases
+from relcast.services import project_changes, projects, release_dates, release_moves, releases
 from relcast.store.projects import select_projects
 from relcast.store.releases import select_releases
 
@@ -56,9 +56,11 @@ def change_project(
     key: Key, changes: Annotated[ProjectSettings, body(example={"software_type": "product"})], context: Writer
 ) -> Project:
     """Changes the fields given, and within `counting_rules` the rules given. Data from defects follows at once."""
+    with context.reading() as session:
+        planned = project_changes.plan_moves(session, projects.find(session, key), changes)
     with context.writing() as session:
         project = projects.find(session, key, lock=True)
-        project_changes.change_project(session, project, changes)
+        project_changes.change_project(session, project, changes, planned)
         return projects.to_response(project)
 
 
@@ -72,9 +74,9 @@ def create_release(
 
     def create(session: Session) -> Reply:
         project = projects.find(session, key, lock=True)
-        release = releases.create(session, project, new)
-        release_dates.apply_dates(session, project, new=[release])
-        placement.place_all(session, project)
+        with release_moves.following_releases(session, project):
+            release = releases.create(session, project, new)
+            release_dates.apply_dates(session, project, new=[release])
         return Reply(201, releases.to_responses(session, [release])[0], make_path(key, new.name))
 
     return context.once(create)
@@ -109,7 +111,6 @@ def change_release(
     """Changes the fields given: its name, place, dates or targets. Defects are assigned again."""
     with context.writing() as session:
         release = releases.find(session, key, name, lock=True)
-        releases.change(session, release, changes)
-        if changes.model_fields_set - {"targets"}:
-            placement.place_all(session, release.project)
+        with release_moves.following_releases(session, release.project):
+            releases.change(session, release, changes)
         return releases.to_responses(session, [release])[0]
