@@ -74,9 +74,10 @@ def test_changing_the_rules_or_the_zone_derives_the_data_again(client):
 
 
 def test_a_fit_does_not_go_stale_when_only_quiet_time_is_added(client):
-    project, start = new_project(client), datetime.now(UTC) - timedelta(days=17.5)
+    project, start = new_project(client), datetime.now(UTC) - timedelta(days=18.5)
     release = new_release(client, project, started_at=start.isoformat())
     ok(client.put(f"{project}/defects/A", json={"created_at": start.isoformat()}), 201)
+    ok(client.patch(project, json={"complete_until": (start + timedelta(days=17.5)).isoformat()}))
     data = ok(client.get(f"{release}/data"))
     assert (data["counts"], data["period_ends"][-1]) == ([1, 0, 0], pytest.approx(2.5, abs=0.001))
     fit = result(client, f"{release}/fits", QUICK_FIT)
