@@ -71,7 +71,7 @@ def _build_chart_data(request: AnalysisRequest, analysis: Analysis) -> ChartData
 
 def build_project_overview(given: ProjectInput) -> ProjectOverview:
     rows, cache = [], HistoryCache()
-    for release, observed in given.releases:
+    for release, observed in given.releases[len(given.releases) - given.shown :]:
         context = given.contexts.get(release.name)
         forecaster = Forecaster(observed, context, cache=cache) if observed else None
         forecast = read_forecast(forecaster, ForecastRequest(), most_steps=1) if forecaster else None

@@ -37,7 +37,8 @@ class ProjectInput:
 
     project: Project
     releases: list[tuple[Release, Observation | None]]
-    earlier: int
+    # How many of them, from the last back, get a row.
+    shown: int
     offset: int
     unassigned: int
     # The request of the newest stored multi-release fit, and its result.
@@ -47,6 +48,7 @@ class ProjectInput:
     contexts: dict[str, TrackerContext] = field(default_factory=dict)
     freshness: Freshness | None = None
     sync_troubles: list[SyncTrouble] = field(default_factory=list)
+    earlier: int = 0
 
 
 @dataclass(frozen=True, eq=False)

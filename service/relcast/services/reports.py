@@ -71,6 +71,7 @@ def load_project_page(session: Session, project: ProjectRow, offset: int) -> Pro
     return ProjectInput(
         project=projects.to_response(project),
         releases=[(release, observations.get(release.name)) for release in releases.to_responses(session, shown)],
+        shown=len(shown),
         earlier=len(rows) - len(shown),
         offset=offset,
         unassigned=count_unassigned(session, project),
