@@ -115,7 +115,9 @@ def try_it_out(page, operation, file=None):
     with page.expect_response(lambda response: "/docs" not in response.url, timeout=60_000) as answer:
         block.get_by_role("button", name="Execute").click()
     response = answer.value
-    expect(block.locator(".live-responses-table tbody .response-col_status")).to_contain_text(str(response.status))
+    expect(block.locator(".live-responses-table tbody .response-col_status")).to_contain_text(
+        str(response.status), timeout=60_000
+    )
     block.locator(".opblock-summary-control").click()
     return response
 
