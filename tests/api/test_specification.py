@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from relcast.api.app import routed_app
-from tests.support.calls import ok
+from tests.support.calls import outlast
 from tests.support.files import WEEKLY
 from tests.support.servers import ROOT, environment
 from tests.support.stand_ins import GitHub
@@ -72,7 +72,7 @@ def test_every_operation_has_a_description_and_every_example_succeeds_in_the_ord
             response = client.request(method, path.format(**given["path"]), headers=given["header"], **body)
             assert response.is_success, (method, path, response.text)
             if response.status_code == 202:
-                assert ok(client.get(f"{response.headers['location']}?wait=60"))["status"] == "succeeded"
+                assert outlast(client, response.headers["location"]) == "succeeded"
 
 
 def test_schemathesis_finds_no_server_error_and_no_answer_outside_its_schema(sqlite, start, tmp_path):

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.calls import PAPER_PLAN, PL1, new_project, new_release, ok, refused, result
+from tests.support.calls import PAPER_PLAN, PL1, new_project, new_release, ok, outlast, refused, result
 from tests.support.files import WEEKLY
 from tests.support.servers import Process, make_key, require
 
@@ -141,7 +141,7 @@ def test_the_operations_succeed_under_try_it_out_from_the_top_down(sqlite, start
         assert response.ok, (operation, response.text())
         assert operation != "import_file" or not response.json()["dry_run"]
         if response.status == 202:
-            assert ok(server.client.get(f"{response.headers['location']}?wait=60"))["status"] == "succeeded"
+            assert outlast(server.client, response.headers["location"]) == "succeeded"
 
 
 def test_with_keys_a_person_signs_in_and_swagger_ui_authorises(sqlite, start, page):

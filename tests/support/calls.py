@@ -82,3 +82,11 @@ def deliver_github(client, project, secret, event, kind="issues", **query):
     body = json.dumps(event).encode()
     headers = {"X-Hub-Signature-256": signed(secret, body), "X-GitHub-Event": kind, "Content-Type": "application/json"}
     return client.post(f"{project}/webhooks/github", content=body, headers=headers, params=query)
+
+
+def outlast(client, location):
+    """The status of a job that may be long. Jobs have a low priority, so on a busy machine one wait is not enough."""
+    for _ in range(10):
+        if (status := ok(client.get(f"{location}?wait=60"))["status"]) not in ("queued", "running"):
+            break
+    return status
