@@ -92,7 +92,7 @@ def test_schemathesis_finds_no_server_error_and_no_answer_outside_its_schema(sql
     ]
     command += ["--seed", "1", "--max-examples", "12", "--phases", "examples,fuzzing", "--generation-database", "none"]
     done = subprocess.run(
-        [*command, "--suppress-health-check", "all", "--no-shrink"],
+        [*command, "--suppress-health-check", "all", "--no-shrink", "--request-timeout", "120"],
         cwd=tmp_path,
         env=environment(sqlite) | {"NO_PROXY": "127.0.0.1"},
         capture_output=True,
