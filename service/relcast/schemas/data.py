@@ -7,9 +7,19 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
-from relcast.schemas.base import SMALLEST_SPAN, Label, NonNegative, Positive, Request, Severity, limit_size
+from relcast.schemas.base import (
+    LARGEST_NUMBER,
+    SMALLEST_SPAN,
+    Label,
+    NonNegative,
+    Positive,
+    Request,
+    Severity,
+    limit_size,
+)
 
 MOST_LAYERS = 100
+MOST_COVARIATES = 20
 MOST_FAILURES_IN_A_PERIOD = 10**9
 
 
@@ -27,7 +37,10 @@ def _whole_counts(values: Any) -> Any:
 # fail_fast keeps a long list of bad values from becoming an equally long list of errors.
 Count = Annotated[int, Field(ge=0, le=MOST_FAILURES_IN_A_PERIOD, strict=True)]
 Counts = Annotated[list[Count], Field(fail_fast=True), BeforeValidator(_whole_counts), FEW_ENOUGH_PERIODS]
+# A covariate may be negative, as a change in coverage can be.
+Measurement = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, strict=True)]
 PerPeriod = Annotated[list[NonNegative], Field(fail_fast=True), FEW_ENOUGH_PERIODS]
+Measurements = Annotated[list[Measurement], Field(fail_fast=True), FEW_ENOUGH_PERIODS]
 PeriodEnds = Annotated[list[Positive], Field(fail_fast=True), FEW_ENOUGH_PERIODS]
 Times = Annotated[list[NonNegative], Field(fail_fast=True), FEW_ENOUGH_TIMES]
 _TIMES: TypeAdapter[list[float]] = TypeAdapter(Times)
@@ -69,6 +82,11 @@ class CountsData(Request):
     usage: PerPeriod | None = Field(None, description="Field use in each period, not cumulative.")
     layers: list[LayerCounts] | None = Field(None, max_length=MOST_LAYERS)
     severities: dict[Severity, Counts] | None = Field(None, description="The counts of each severity.")
+    covariates: dict[Label, Measurements] | None = Field(
+        None,
+        max_length=MOST_COVARIATES,
+        description="Activities measured in each period, such as test cases run or staff hours, by name.",
+    )
 
     @property
     def failures(self) -> int:
@@ -94,6 +112,8 @@ class CountsData(Request):
         for name, values in (("period_ends", self.period_ends), ("effort", self.effort), ("usage", self.usage)):
             if values is not None:
                 _check_length(values, periods, name)
+        for name, values in (self.covariates or {}).items():
+            _check_length(values, periods, f"covariates[{name!r}]")
         for index, (before, after) in enumerate(pairwise(self.period_ends), 1):
             if after <= before:
                 raise ValueError(
