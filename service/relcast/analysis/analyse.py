@@ -5,14 +5,21 @@ from typing import TypeVar
 
 import numpy as np
 
-from relcast.analysis.data_checks import describe_falling_effort, has_grown
+from relcast.analysis.data_checks import describe_falling_effort, has_grown, warn_of_failing_syncs, warn_of_old_data
 from relcast.analysis.failure_data import count_without_severity, filter_severities
 from relcast.analysis.forecast import check_forecast, read_forecast
 from relcast.analysis.forecaster import Forecaster
 from relcast.analysis.planning.forecast_warranty import forecast_warranty
-from relcast.analysis.planning.warranty import answer_warranty_from_best, asks_one_curve, check_warranty_of
+from relcast.analysis.planning.warranty import (
+    answer_warranty_from_best,
+    asks_one_curve,
+    check_poisson,
+    check_warranty_of,
+)
 from relcast.analysis.progress import Progress, ignore_progress
+from relcast.analysis.ranges import find_used_range, limit_context, limit_request
 from relcast.analysis.single_curve.measures import measure_fit
+from relcast.analysis.single_curve.model_tests import assess_fitted_change, assess_goodness_of_fit, find_clear_change
 from relcast.analysis.single_curve.responses import (
     FitDetail,
     to_failed_response,
@@ -26,7 +33,7 @@ from relcast.analysis.single_curve.selection import (
     make_estimator,
     to_specification,
 )
-from relcast.analysis.summary import list_analysis_warnings, summarize_analysis
+from relcast.analysis.summary import describe_range, list_analysis_warnings, summarize_analysis
 from relcast.domain.data import Failures
 from relcast.domain.fitting.solution import UnfittableError
 from relcast.domain.inference.estimator import Estimator
@@ -36,31 +43,35 @@ from relcast.domain.inference.validation import validate_fit
 from relcast.domain.models.mean_value import count_expected_failures
 from relcast.domain.numerics.thinning import thin_rows
 from relcast.schemas import fit as responses
-from relcast.schemas.analysis import Analysis, AnalysisRequest, DataSummary, Judgement, Trend, TrendPoint
+from relcast.schemas.analysis import Analysis, AnalysisRequest, DataSummary, Judgement, Trend, TrendPoint, UsedRange
 from relcast.schemas.base import Estimate
 from relcast.schemas.context import TrackerContext
 from relcast.schemas.data import CountsData
 from relcast.schemas.forecast import Forecast
+from relcast.schemas.model_tests import ProcessChange
 from relcast.schemas.warranty import Warranty
-from relcast.text import about_data
+from relcast.text import about_data, about_models
 
 MOST_TREND_POINTS = 100
-Part = TypeVar("Part", responses.Fit, responses.LayerFit)
+Part = TypeVar("Part", responses.Fit, responses.LayerFit, responses.CovariateSubset)
 
 
 def prepare_request(
     request: AnalysisRequest, context: TrackerContext | None = None
 ) -> tuple[AnalysisRequest, Estimator]:
-    """Limit the request to its severities, and make its estimator.
+    """Limit the request to its range and its severities, and make its estimator.
 
     Raises InputError for options that the data rules out.
     """
+    request, context = limit_request(request), limit_context(context, request)
     request = request.model_copy(update={"data": filter_severities(request.data, request.severities)})
-    estimator = make_estimator(request.data, request.method, request.weights)
+    estimator = make_estimator(request.data, request.method, request.weights, request.planned_covariates)
     check_choices(request.models or [], estimator)
     if "forecast" in request.include:
         check_forecast(estimator.data, request.forecast)
     if request.warranty:
+        if asks_one_curve(request, request.warranty):
+            check_poisson([choice.model for choice in request.models or []], "warranty")
         check_warranty_of(
             Forecaster(request, context), request.warranty, asks_one_curve(request, request.warranty), "warranty."
         )
@@ -71,7 +82,10 @@ def analyse(
     request: AnalysisRequest, progress: Progress = ignore_progress, context: TrackerContext | None = None
 ) -> Analysis:
     """`context` has the rest of the project, for data that was counted from a tracker's defects."""
-    unlabelled = _warn_of_unlabelled(request)
+    used = find_used_range(request)
+    opening, of_source = describe_range(used, request.calendar), _warn_of_tracker(context, used)
+    request, context = limit_request(request), limit_context(context, request)
+    of_source += _warn_of_unlabelled(request)
     forecaster = Forecaster(request, context, request.severities, request.forecast.planned_effort)
     request, estimator = prepare_request(request, context)
     data, obstacle = estimator.data, forecaster.obstacle
@@ -80,17 +94,41 @@ def analyse(
     if forecaster.method == "whole_project":
         ranked = [_withhold_totals(fit, about_data.CONTINUOUS_DEVELOPMENT()) for fit in ranked]
     trend, per_effort = _test_trend(data), bool(describe_falling_effort(data))
+    summary = [*opening, summarize_analysis(trend, ranked, forecast, obstacle, per_effort)]
+    warnings = list_analysis_warnings(request, data, ranked, forecast, obstacle) + of_source
+    if change := _find_change(request, forecaster):
+        summary.append(change.reason)
+        warnings.append(
+            about_models.PROCESS_CHANGED(
+                time=change.time, start=(change.time or 0) + (used.start if used else 0), calendar=request.calendar
+            )
+        )
     return Analysis(
-        summary=summarize_analysis(trend, ranked, forecast, obstacle, per_effort),
-        warnings=list_analysis_warnings(request, data, ranked, forecast, obstacle) + unlabelled,
-        data=_summarize_data(request),
+        summary=" ".join(summary),
+        warnings=warnings,
+        data=_summarize_data(request, used),
         forecast=forecast,
         trend=trend,
         judgement=Judgement(per_effort=per_effort, supports_faults_left=obstacle is None, reason=obstacle),
         level=request.level,
         fits=ranked,
         warranty=_answer_warranty(request, fitted, replace(forecaster, planned_effort=None)),
+        change=change,
     )
+
+
+def _find_change(request: AnalysisRequest, forecaster: Forecaster) -> ProcessChange | None:
+    """Look for a change unless the fits are to be bare, or steps are expected: at launches, and as layers start."""
+    if not request.include or forecaster.method != "growth_curves" or forecaster.has_windows:
+        return None
+    return find_clear_change(forecaster.data, request.calendar)
+
+
+def _warn_of_tracker(context: TrackerContext | None, used: UsedRange | None) -> list[str]:
+    """A range of a release is forecast without its context, which would otherwise have said that the data is old."""
+    if used is None or context is None or context.release is None:
+        return []
+    return warn_of_old_data(context) + warn_of_failing_syncs(context.sync_troubles)
 
 
 def _fit_models(
@@ -101,7 +139,7 @@ def _fit_models(
     fitted, failed = [], []
     for done, choice in enumerate(choices):
         progress(done / len(choices))
-        specification = to_specification(choice)
+        specification = to_specification(choice, data=estimator.data)
         try:
             fit = estimator.fit(specification)
         except UnfittableError as refusal:
@@ -120,7 +158,8 @@ def _withhold_totals(fit: responses.Fit, reason: str) -> responses.Fit:
         return part.model_copy(update=dict.fromkeys(counts, Estimate(estimate=None, reason=reason)))
 
     tiers = fit.tiers and fit.tiers.model_copy(update={"layers": list(map(withhold, fit.tiers.layers))})
-    return withhold(fit).model_copy(update={"tiers": tiers, "unreached_faults": None})
+    subsets = fit.covariate_comparison and list(map(withhold, fit.covariate_comparison))
+    return withhold(fit).model_copy(update={"tiers": tiers, "unreached_faults": None, "covariate_comparison": subsets})
 
 
 def _answer_warranty(request: AnalysisRequest, fits: list[FittedModel], forecaster: Forecaster) -> Warranty | None:
@@ -150,6 +189,9 @@ def _build_requested_fit(
         response.projected_failures = projected if fit.can_project(projected, until) else None
     if "validation" in request.include:
         response.validation = to_validation_response(validate_fit(estimator, fit))
+    if "goodness_of_fit" in request.include:
+        response.goodness_of_fit = assess_goodness_of_fit(estimator, fit, request.level)
+    response.change_test = assess_fitted_change(fit, request.calendar)
     if asked := request.measures:
         asked = asked.model_copy(update={"planned_effort": asked.planned_effort or plan or []})
         response.measures = measure_fit(fit, asked, request.calendar, request.level)
@@ -170,7 +212,7 @@ def _test_trend(data: Failures) -> Trend:
     )
 
 
-def _summarize_data(request: AnalysisRequest) -> DataSummary:
+def _summarize_data(request: AnalysisRequest, used: UsedRange | None) -> DataSummary:
     data = request.data
     counts = data if isinstance(data, CountsData) else None
     return DataSummary(
@@ -186,4 +228,6 @@ def _summarize_data(request: AnalysisRequest) -> DataSummary:
         time_unit=request.time_unit,
         started_at=request.started_at,
         observed_until_date=request.calendar.date(data.end),
+        covariates=list(counts.covariates or ()) if counts else [],
+        range=used,
     )

@@ -1,10 +1,11 @@
-"""Lists the curves and clocks on offer, for `GET /v1/models`."""
+"""Lists the models and clocks on offer, for `GET /v1/models`."""
 
 from relcast.domain.clocks import AUTO_EFFORT, CLOCK_CURVES, OBSERVED_EFFORT, TIME
 from relcast.domain.curves import CURVES, GENERAL_CURVES
-from relcast.domain.curves.definition import BELOW_ONE, POSITIVE, Curve
+from relcast.domain.curves.definition import BELOW_ONE, POSITIVE, ModelDefinition
 from relcast.domain.curves.three_tier import THREE_TIER
-from relcast.schemas.catalogue import Catalogue, CatalogueEntry, CurveEntry, ParameterEntry
+from relcast.domain.models.registry import MODELS
+from relcast.schemas.catalogue import Catalogue, CatalogueEntry, CurveEntry, ModelAbilities, ParameterEntry
 
 _PLAIN_CLOCKS = (
     (TIME, "Time", "W = t", "Testing goes on at a steady pace."),
@@ -21,22 +22,28 @@ _THREE_TIER_PARAMETERS = (
 
 
 def build_catalogue() -> Catalogue:
-    curves = [
-        CurveEntry(**dict(_build_entry(curve)), finite_total=curve.has_total, default=curve in GENERAL_CURVES)
-        for curve in CURVES.values()
-    ]
     plain = [
         CatalogueEntry(name=name, title=title, formula=formula, assumptions=assumptions, source=None, parameters=[])
         for name, title, formula, assumptions in _PLAIN_CLOCKS
     ]
-    return Catalogue(curves=curves, clocks=[*plain, *map(_build_entry, CLOCK_CURVES.values())])
+    return Catalogue(
+        curves=[_build_model_entry(curve) for curve in CURVES.values()],
+        clocks=[*plain, *map(_build_entry, CLOCK_CURVES.values())],
+        other_models=[_build_model_entry(model) for name, model in MODELS.items() if name not in CURVES],
+    )
 
 
-def _build_entry(curve: Curve) -> CatalogueEntry:
-    own = [
-        (curve.amplitude, curve.amplitude_meaning, POSITIVE),
-        *((each.name, each.meaning, each.allowed) for each in curve.parameters),
-    ]
+def _build_model_entry(model: ModelDefinition) -> CurveEntry:
+    return CurveEntry(
+        **dict(_build_entry(model)),
+        finite_total=model.has_total,
+        abilities=ModelAbilities(**vars(model.abilities)),
+        default=model in GENERAL_CURVES,
+    )
+
+
+def _build_entry(curve: ModelDefinition) -> CatalogueEntry:
+    own = [(each.name, each.meaning, each.allowed) for each in curve.public_parameters]
     return CatalogueEntry(
         name=curve.name,
         title=curve.title,

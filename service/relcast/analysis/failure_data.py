@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import Any
 
@@ -17,7 +17,8 @@ from relcast.schemas.data import CountsData, FailureData, LayerCounts, LayerTime
 def to_failures(data: FailureData) -> Failures:
     if isinstance(data, CountsData):
         effort, usage = (None if values is None else _array(values) for values in (data.effort, data.usage))
-        return FailureCounts(_array(data.period_ends), _array(data.counts), effort, usage)
+        covariates = {name: _array(values) for name, values in (data.covariates or {}).items()}
+        return FailureCounts(_array(data.period_ends), _array(data.counts), effort, usage, covariates)
     return FailureTimes(_array(data.failure_times), data.observed_until)
 
 
@@ -77,16 +78,24 @@ def cut_failure_data(data: FailureData, time: float) -> FailureData:
     def cut(values: list[Any]) -> list[Any]:
         return values[: periods if isinstance(data, CountsData) else bisect_left(values, time)]
 
-    def cut_series(series: Any) -> Any:
-        names = ("counts", "period_ends", "effort", "usage", "failure_times")
-        lists: dict[str, Any] = {
-            name: cut(values) for name in names if (values := getattr(series, name, None)) is not None
-        }
-        graded = series.severities and {name: cut(values) for name, values in series.severities.items()}
-        return series.model_copy(update=lists | {"severities": graded})
+    shorter = map_series(data, cut)
+    if isinstance(shorter, CountsData):
+        return shorter
+    return shorter.model_copy(update={"observed_until": min(max(time, 0), data.end)})
 
-    rest: dict[str, Any] = {"layers": data.layers and list(map(cut_series, data.layers))}
-    if not isinstance(data, CountsData):
-        rest["observed_until"] = min(max(time, 0), data.end)
-    shorter: FailureData = cut_series(data).model_copy(update=rest)
-    return shorter
+
+def map_series(data: FailureData, change: Callable[[list[Any]], list[Any]]) -> FailureData:
+    """Change every list of the data and of its layers that has a value for each period, or for each failure."""
+
+    def change_lists(series: Any) -> Any:
+        lists: dict[str, Any] = {}
+        for name in ("counts", "period_ends", "effort", "usage", "failure_times", "severities", "covariates"):
+            if isinstance(values := getattr(series, name, None), dict):
+                lists[name] = {key: change(part) for key, part in values.items()}
+            elif values is not None:
+                lists[name] = change(values)
+        return series.model_copy(update=lists)
+
+    layers = data.layers and list(map(change_lists, data.layers))
+    changed: FailureData = change_lists(data).model_copy(update={"layers": layers})
+    return changed

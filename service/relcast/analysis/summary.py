@@ -4,14 +4,17 @@ from collections.abc import Sequence
 
 from relcast.analysis.data_checks import describe_falling_effort, warn_of_long_silence
 from relcast.analysis.planning.warranty import asks_one_curve
+from relcast.analysis.single_curve.covariates import warn_of_covariate_plan
 from relcast.analysis.single_curve.selection import UNLABELLED
+from relcast.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.fitting.data_checks import find_periods_without_effort
+from relcast.domain.models.registry import MODELS
 from relcast.domain.models.titles import format_model_title
-from relcast.schemas.analysis import AnalysisRequest, Trend
+from relcast.schemas.analysis import AnalysisRequest, Trend, UsedRange
 from relcast.schemas.fit import Fit
 from relcast.schemas.forecast import Forecast
-from relcast.text import about_analyses, about_data
+from relcast.text import about_analyses, about_data, about_models
 
 # An AICc this near the best is about as well supported.
 CLOSE_AICC = 2
@@ -33,6 +36,14 @@ def summarize_analysis(
     if fits and not obstacle and all(fit.status == "failed" for fit in fits):
         sentences.append(about_analyses.NO_MODEL_FITS())
     return " ".join(sentences + _name_busiest_layer(forecast))
+
+
+def describe_range(used: UsedRange | None, calendar: Calendar) -> list[str]:
+    """Give the sentence that opens the summary of a range, without which its times would be misread."""
+    if used is None:
+        return []
+    wording = about_models.RANGE_FROM_START if used.start else about_models.RANGE_TO_END
+    return [wording(start=used.start, end=used.end, calendar=calendar)]
 
 
 def _describe_growth(trend: Trend, per_effort: bool) -> str:
@@ -58,7 +69,7 @@ def _warn_if_fit_is_too_sure(best: Fit, forecast: Forecast | None) -> list[str]:
     coming, left = forecast.new_failures.estimate if forecast else None, best.faults_left.estimate
     if coming is None or left is None or coming <= left + 0.5:
         return []
-    return [about_analyses.BEST_FIT_TOO_SURE(model=format_model_title(best.model, best.clock))]
+    return [about_analyses.BEST_FIT_TOO_SURE(model=format_model_title(best.model, best.clock, best.covariates))]
 
 
 def list_analysis_warnings(
@@ -78,12 +89,16 @@ def list_analysis_warnings(
         )
     if request.method != "mle" and usable and data.end - data.points[-1] > QUIET_END * data.end:
         found.append(about_analyses.QUIET_END_IGNORED())
-    if request.warranty and not usable and asks_one_curve(request, request.warranty):
+    can_warrant = any(MODELS[fit.model].abilities.poisson for fit in usable)
+    if request.warranty and not can_warrant and asks_one_curve(request, request.warranty):
         found.append(about_analyses.WARRANTY_WITHOUT_FIT())
     if request.phase == "operation" and request.software_type is None and request.models is None:
         found.append(about_analyses.SOFTWARE_TYPE_UNSET())
     if usable and len(fits) > len(usable):
         found.append(about_analyses.MODELS_FAILED(models=len(fits) - len(usable)))
+    found += warn_of_covariate_plan(request.planned_covariates, data, forecast is not None)
+    if {fit.goodness_of_fit.rejected for fit in usable if fit.goodness_of_fit} - {None} == {True}:
+        found.append(about_models.ALL_FITS_REJECTED())
     if forecast and forecast.method == "whole_project":
         return found
     if usable and obstacle:

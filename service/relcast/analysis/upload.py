@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from relcast.analysis.analyse import analyse
+from relcast.analysis.ranges import limit_request
 from relcast.errors import InputError
 from relcast.ingest.series.assembly import Series
 from relcast.ingest.uploads import read_series
@@ -36,7 +37,7 @@ def analyse_file(content: bytes, upload: UploadRequest) -> tuple[AnalysisRequest
     analysis = analyse(request, context=_find_project_context(series, upload, request))
     analysis.source = source
     analysis.warnings[:0] = source.warnings
-    return request, analysis
+    return limit_request(request), analysis
 
 
 def _find_project_context(series: Series, upload: UploadRequest, request: AnalysisRequest) -> TrackerContext | None:

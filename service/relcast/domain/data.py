@@ -1,6 +1,7 @@
 """Failure data in its two forms. Time starts at 0."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
 
@@ -30,6 +31,11 @@ class FailureTimes:
     def cumulative(self) -> Array:
         return np.arange(1.0, len(self.times) + 1)
 
+    @cached_property
+    def gaps(self) -> Array:
+        """The time before each failure since the one before, and last the quiet time up to the end."""
+        return np.diff(self.times, prepend=0, append=self.end)
+
     def until(self, time: float) -> "FailureTimes":
         """What had been seen by `time`."""
         return FailureTimes(self.times[: np.searchsorted(self.times, time, side="right")], min(time, self.end))
@@ -41,12 +47,13 @@ class FailureTimes:
 
 @dataclass(frozen=True, eq=False)
 class FailureCounts:
-    """Failures in each of consecutive periods, with the effort or usage in each where it was recorded."""
+    """Failures in each of consecutive periods, with the effort, usage and covariates of each where recorded."""
 
     period_ends: Array
     counts: Array
     effort: Array | None = None
     usage: Array | None = None
+    covariates: Mapping[str, Array] = field(default_factory=dict)
 
     @cached_property
     def failures(self) -> int:
@@ -70,6 +77,10 @@ class FailureCounts:
     def cumulative(self) -> Array:
         return np.cumsum(self.counts)
 
+    @property
+    def has_equal_periods(self) -> bool:
+        return bool(np.allclose(np.diff(self.edges), self.end / len(self.counts), rtol=1e-6, atol=0))
+
     def until(self, time: float) -> "FailureCounts":
         """The periods that had ended by `time`."""
         kept = slice(np.searchsorted(self.period_ends, time, side="right"))
@@ -78,6 +89,7 @@ class FailureCounts:
             self.counts[kept],
             None if self.effort is None else self.effort[kept],
             None if self.usage is None else self.usage[kept],
+            {name: values[kept] for name, values in self.covariates.items()},
         )
 
     def since(self, time: float) -> "FailureCounts":
@@ -87,3 +99,28 @@ class FailureCounts:
 
 
 Failures: TypeAlias = FailureTimes | FailureCounts
+
+
+@dataclass(frozen=True, eq=False)
+class CovariateSchedule:
+    """Covariates in each of consecutive periods: those of the data, and after them any that are planned."""
+
+    edges: Array
+    values: Mapping[str, Array]
+    # Whether the last period's values go on for ever. Otherwise nothing is known after it.
+    last_continues: bool = False
+
+    def select(self, names: Sequence[str], planned: Mapping[str, Sequence[float]]) -> "CovariateSchedule":
+        """Keep these covariates, and continue them by the plan if it has them all.
+
+        A planned period is as long as the typical one so far, and each covariate's last planned value goes on.
+        """
+        if not planned.keys() >= set(names):
+            return CovariateSchedule(self.edges, {name: self.values[name] for name in names})
+        periods = max(len(planned[name]) for name in names)
+        ends = self.edges[-1] + np.median(np.diff(self.edges)) * np.arange(1, periods + 1)
+        values = {
+            name: np.append(self.values[name], np.pad(planned[name], (0, periods - len(planned[name])), "edge"))
+            for name in names
+        }
+        return CovariateSchedule(np.append(self.edges, ends), values, last_continues=True)

@@ -9,6 +9,7 @@ from relcast.domain.fitting.objectives import Method
 from relcast.domain.inference.trend import Verdict
 from relcast.schemas.base import (
     Figure,
+    Label,
     Level,
     NonNegative,
     Phase,
@@ -21,14 +22,32 @@ from relcast.schemas.base import (
 )
 from relcast.schemas.choice import ModelChoice
 from relcast.schemas.codes import Sentence, WithReasonCode, WithWarningCodes
+from relcast.schemas.data import MOST_COVARIATES, Measurements
 from relcast.schemas.fit import Fit
 from relcast.schemas.forecast import Forecast, ForecastRequest
 from relcast.schemas.measures import MeasuresRequest
+from relcast.schemas.model_tests import ProcessChange
 from relcast.schemas.observation import Observation
 from relcast.schemas.source import Source
 from relcast.schemas.warranty import Warranty, WarrantyRequest
 
-Part = Literal["intervals", "forecast", "validation"]
+Part = Literal["intervals", "forecast", "validation", "goodness_of_fit"]
+PlannedCovariates = Annotated[
+    dict[Label, Annotated[Measurements, Field(min_length=1)]], Field(max_length=MOST_COVARIATES)
+]
+
+
+class DataRange(Request):
+    """A stretch of the data's clock. Of counts, the whole periods within it are kept."""
+
+    start: NonNegative = Field(0, description="Every other time, in the request and in the answer, counts from here.")
+    end: Positive | None = Field(None, description="Defaults to the data's end.")
+
+    @model_validator(mode="after")
+    def _is_ordered(self) -> Self:
+        if self.end is not None and self.end <= self.start:
+            raise ValueError("end must be later than start; correct the range")
+        return self
 
 
 class AnalysisOptions(Request):
@@ -39,7 +58,7 @@ class AnalysisOptions(Request):
     weights: Annotated[list[NonNegative], Field(fail_fast=True)] | None = Field(
         None, description="For `wlse`: one for each period or failure. Defaults to 1 / max(cumulative count, 1)."
     )
-    include: list[Part] = Field(["intervals", "forecast"], max_length=3, description="`[]` gives bare fits.")
+    include: list[Part] = Field(["intervals", "forecast"], max_length=4, description="`[]` gives bare fits.")
     level: Level = Field(0.95, description="Of the fits' intervals. The forecast has its own.")
     severities: Severities | None = Field(None, description="Analyse only the failures of these severities.")
     eventual_total: Positive | None = Field(None, description="The total found in the end, for accuracy of estimate.")
@@ -48,6 +67,12 @@ class AnalysisOptions(Request):
     warranty: WarrantyRequest | None = Field(
         None,
         description="Answers the warranty question from the forecast, or from the curve if `models` names only one.",
+    )
+    range: DataRange | None = Field(None, description="Analyse only this stretch of the data.")
+    planned_covariates: PlannedCovariates | None = Field(
+        None,
+        description="Each covariate's value in each coming period; its last value goes on. A fit with covariates needs "
+        "them to look past the data's end. The recommended forecast does not use them.",
     )
 
     @model_validator(mode="after")
@@ -67,6 +92,15 @@ class AnalysisRequest(AnalysisOptions, Observation):
         return cls.model_construct(**dict(observation), **chosen)
 
 
+class UsedRange(Response):
+    """On the clock of the whole data."""
+
+    start: float
+    end: float
+    start_date: datetime | None
+    end_date: datetime | None
+
+
 class DataSummary(Response):
     kind: Literal["counts", "times"]
     failures: int
@@ -80,6 +114,8 @@ class DataSummary(Response):
     time_unit: str | None
     started_at: datetime | None
     observed_until_date: datetime | None
+    covariates: list[str] = []
+    range: UsedRange | None = Field(None, description="The stretch that was analysed. The rest describes that alone.")
 
 
 class TrendPoint(Response):
@@ -121,3 +157,7 @@ class Analysis(Response, WithWarningCodes):
     fits: list[Fit] = Field(description="Best first: by AICc under `mle`, otherwise by SSE / (n - parameters).")
     warranty: Warranty | None = None
     source: Source | None = Field(None, description="For an upload: how the file was read.")
+    change: ProcessChange | None = Field(
+        None,
+        description="A lasting step in the rate of finding faults, if there clearly is one. `include: []` skips it.",
+    )

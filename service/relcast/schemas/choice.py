@@ -1,34 +1,39 @@
-"""Naming a model: a curve, a clock, and values for some of their parameters."""
+"""Naming a model: its kind, a clock or covariates, and values for some of its parameters."""
 
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
 from relcast.domain.clocks import CLOCK_CURVES, CLOCKS, TIME, USAGE_CLOCKS
 from relcast.domain.curves import CURVES
-from relcast.domain.curves.definition import BELOW_ONE, POSITIVE, Curve, Range
+from relcast.domain.curves.covariates import name_coefficient
+from relcast.domain.curves.definition import BELOW_ONE, POSITIVE, REAL, Curve, ModelDefinition, Range
 from relcast.domain.curves.three_tier import THREE_TIER
+from relcast.domain.models.registry import MODELS
 from relcast.domain.numerics.floats import ignore_float_errors
 from relcast.schemas.base import Label, Positive, Request
+from relcast.schemas.data import MOST_COVARIATES
 
-# The names come from the registries, so a new curve needs no change here.
+# The names come from the registries, so a new model needs no change here.
 if TYPE_CHECKING:
+    ModelName = str
     CurveName = str
     ClockName = str
     UsageClockName = str
 else:
-    CurveName, ClockName, UsageClockName = Literal[*CURVES], Literal[*CLOCKS], Literal[*USAGE_CLOCKS]
+    ModelName, CurveName = Literal[*MODELS], Literal[*CURVES]
+    ClockName, UsageClockName = Literal[*CLOCKS], Literal[*USAGE_CLOCKS]
 
 ParameterValues = Annotated[dict[Label, Annotated[float, Field(strict=True)]], Field(max_length=250)]
+CovariateNames = Annotated[list[Label], Field(max_length=MOST_COVARIATES)]
+BEST_SUBSET: Final = "best"
 NUMBERED = re.compile(r"([abr])([1-9][0-9]?|100)")
 
 
-def get_parameter_ranges(curve: Curve | None) -> dict[str, Range]:
-    if curve is None:
-        return {}
-    return {curve.amplitude: POSITIVE} | {parameter.name: parameter.allowed for parameter in curve.parameters}
+def get_parameter_ranges(curve: ModelDefinition | None) -> dict[str, Range]:
+    return {parameter.name: parameter.allowed for parameter in curve.public_parameters} if curve else {}
 
 
 def check_values(values: Mapping[str, float], ranges: Mapping[str, Range], place: str, owner: str) -> None:
@@ -53,20 +58,31 @@ def check_complete(values: Mapping[str, float], curve: Curve, place: str, *, amp
 
 
 class ModelChoice(Request):
-    model: CurveName = Field(description="The curve. `GET /v1/models` describes each.")
+    model: ModelName = Field(description="`GET /v1/models` describes each, and says what it can do.")
     clock: ClockName = Field(TIME, description="What the curve runs on.")
     fixed: ParameterValues = Field({}, description="Parameters of the curve or the clock to hold at these values.")
     phase_ends: Annotated[list[Positive], Field(min_length=2, max_length=2)] | None = Field(
         None, description="For `three_tier` without layer labels: when the first and the second layer's testing ended."
     )
+    covariates: CovariateNames | Literal["best"] | None = Field(
+        None,
+        description="The data's covariates that scale its hazard; none by default. `best` ranks their subsets.",
+    )
+
+    @property
+    def named_covariates(self) -> list[str]:
+        return self.covariates if isinstance(self.covariates, list) else []
 
     @model_validator(mode="after")
     def _suits_the_model(self) -> Self:
-        curve = CURVES[self.model]
+        curve = MODELS[self.model]
+        self._check_abilities(curve)
         ranges = self._three_tier_ranges() if curve is THREE_TIER else get_parameter_ranges(curve)
         check_values(
             self.fixed,
-            ranges | get_parameter_ranges(CLOCK_CURVES.get(self.clock)),
+            ranges
+            | get_parameter_ranges(CLOCK_CURVES.get(self.clock))
+            | dict.fromkeys(map(name_coefficient, self.named_covariates), REAL),
             "fixed",
             f"{self.model} on {self.clock}",
         )
@@ -75,6 +91,20 @@ class ModelChoice(Request):
         if self.phase_ends and self.phase_ends[0] >= self.phase_ends[1]:
             raise ValueError("phase_ends must be in order; give the earlier time first")
         return self
+
+    def _check_abilities(self, model: ModelDefinition) -> None:
+        if self.clock != TIME and not model.abilities.clocks:
+            raise ValueError(f"{self.model} runs only on time; leave clock out")
+        if self.covariates and not model.abilities.covariates:
+            raise ValueError(
+                f"{self.model} takes no covariates; leave them out, or choose a curve such as goel_okumoto"
+            )
+        if self.covariates and self.clock != TIME:
+            raise ValueError("covariates go with the time clock; leave clock out, and send the effort as a covariate")
+        if len(set(self.named_covariates)) < len(self.named_covariates):
+            raise ValueError("covariates has a name twice; give each once")
+        if self.fixed and (searched := [name for name in model.searched_apart if name not in self.fixed]):
+            raise ValueError(f"fixed lacks {searched[0]}, whose search needs the rest free; fix it too, or fix nothing")
 
     def _three_tier_ranges(self) -> dict[str, Range]:
         numbered = [f"{letter}{layer}" for letter in "br" for layer in (1, 2, 3)]

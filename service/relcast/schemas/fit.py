@@ -8,6 +8,7 @@ from relcast.domain.fitting.objectives import Method
 from relcast.schemas.base import Estimate, Figure, Response
 from relcast.schemas.codes import Sentence, WithNoteCodes, WithReasonCode
 from relcast.schemas.measures import Debugging, Measures, NoiseBand
+from relcast.schemas.model_tests import GoodnessOfFit, ProcessChange
 
 FitStatus = Literal["converged", "at_boundary", "failed"]
 
@@ -102,6 +103,18 @@ class Tiers(Response):
     )
 
 
+class CovariateSubset(Response):
+    """The same model with one subset of the covariates."""
+
+    covariates: list[str]
+    status: FitStatus
+    log_likelihood: Figure = None
+    aicc: Figure = None
+    residual_variance: Figure = None
+    coefficients: dict[str, Figure] = {}
+    faults_left: Estimate = Field(description="Without an interval. Its `reason` says why a subset failed.")
+
+
 class Fit(Response, WithReasonCode, WithNoteCodes):
     model: str
     clock: str
@@ -141,3 +154,13 @@ class Fit(Response, WithReasonCode, WithNoteCodes):
     tiers: Tiers | None = Field(None, description="For `three_tier`.")
     validation: Validation | None = None
     measures: Measures | None = None
+    covariates: list[str] = Field([], description="Those that scale its hazard.")
+    coefficients: dict[str, Estimate] = Field(
+        {}, description="By covariate. One more unit of it multiplies a period's hazard by exp(coefficient)."
+    )
+    covariate_comparison: list[CovariateSubset] | None = Field(
+        None, description="Under `best`: every subset that was tried, best first."
+    )
+    needs_planned_covariates: bool = Field(False, description="Whether it stops at the data's end for want of them.")
+    change_test: ProcessChange | None = Field(None, description="For `change_point`.")
+    goodness_of_fit: GoodnessOfFit | None = None

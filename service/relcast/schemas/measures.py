@@ -6,9 +6,9 @@ from typing import Annotated
 from pydantic import Field
 
 from relcast.schemas.base import LARGEST_NUMBER, SMALLEST_SPAN, Figure, Request, Response
-from relcast.schemas.choice import ClockName, CurveName
+from relcast.schemas.choice import ClockName, ModelName
 from relcast.schemas.codes import Sentence, WithReasonCode, WithReasonCodes, WithWarningCodes
-from relcast.schemas.data import FEW_ENOUGH_PERIODS
+from relcast.schemas.data import FEW_ENOUGH_PERIODS, MOST_COVARIATES
 
 MOST_TIMES = 200
 
@@ -30,13 +30,18 @@ class MeasuresRequest(Request):
 
 
 class FitSelector(Request):
-    """Picks one of the fits in a stored analysis. With neither field, the best.
+    """Picks one of the fits in a stored analysis. With no field, the best that can answer.
 
     For measures of data that labels its layers, it is the three-tier fit where the analysis holds one.
     """
 
-    model: CurveName | None = Field(None, description="Which of the fitted curves. Defaults to the best.")
+    model: ModelName | None = Field(None, description="Which of the fitted models. Defaults to the best.")
     clock: ClockName | None = Field(None, description="Which clock, where the curve was fitted on several.")
+    covariates: list[Annotated[str, Field(max_length=200)]] | None = Field(
+        None,
+        max_length=MOST_COVARIATES,
+        description="Which covariates, where it was fitted with several sets. In a query, `covariates=` asks for none.",
+    )
 
 
 class MeasuresQuery(MeasuresRequest, FitSelector):
@@ -72,7 +77,7 @@ class MeasureValues(Response, WithReasonCodes):
     faults_to_be_introduced: Figure = Field(
         None, description="The part of `remaining_faults` that later fixes will add. 0 without error generation."
     )
-    remaining_faults_variance: Figure = Field(description="Of the Poisson process, given the parameters.")
+    remaining_faults_variance: Figure = Field(description="Given the parameters.")
     detection_rate: Figure = Field(description="intensity / faults_left: per fault and per time unit.")
     detection_rate_on_clock: Figure = Field(
         None, description="The same per unit of the model's clock, such as effort. Null while the clock stands still."
@@ -111,6 +116,7 @@ class TargetReached(Response, WithReasonCode):
 class Measures(Response, WithWarningCodes):
     model: str
     clock: str
+    covariates: list[str] = []
     mission_time: float
     points: list[MeasuresAt]
     targets: list[TargetReached]

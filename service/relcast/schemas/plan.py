@@ -9,6 +9,7 @@ from relcast.domain.clocks import CLOCK_CURVES, TIME
 from relcast.domain.curves import CURVES
 from relcast.domain.curves.definition import POSITIVE
 from relcast.domain.curves.three_tier import THREE_TIER
+from relcast.domain.models.registry import MODELS
 from relcast.domain.planning.tradeoff import Constraint
 from relcast.schemas.base import (
     Estimate,
@@ -40,7 +41,9 @@ class PlanModel(FitSelector):
     """
 
     project: Label | None = Field(None, description="The project's key. No fit is needed.")
-    fit_id: Label | None = Field(None, description="A stored fit. `model` and `clock` may pick one of its models.")
+    fit_id: Label | None = Field(
+        None, description="A stored fit. `model`, `clock` and `covariates` may pick one of its models."
+    )
     multi_release_fit_id: Label | None = None
     release: Label | None = Field(
         None, description="Of the project, or of the multi-release fit, where it defaults to the last."
@@ -63,6 +66,8 @@ class PlanModel(FitSelector):
             raise ValueError("release goes with project or multi_release_fit_id; give one too, or leave it out")
         if self.multi_release_fit_id is not None and (self.model or self.clock):
             raise ValueError("A multi-release fit has only one model; leave model and clock out")
+        if self.covariates is not None and self.fit_id is None:
+            raise ValueError("covariates picks one model of a stored fit; give fit_id, or leave it out")
         if self.parameters is not None:
             self._check_outright(self.parameters)
         elif self.clock_parameters:
@@ -72,6 +77,8 @@ class PlanModel(FitSelector):
     def _check_outright(self, parameters: dict[str, float]) -> None:
         if self.model is None:
             raise ValueError("parameters needs model; name the curve that they belong to")
+        if not MODELS[self.model].abilities.given_parameters:
+            raise ValueError(f"{self.model} is not defined without its data; fit it and give fit_id, or name a curve")
         if CURVES[self.model] is THREE_TIER:
             names = [f"{letter}{layer + 1}" for layer in range(max(1, (len(parameters) + 1) // 2)) for letter in "ab"]
             check_values(parameters, dict.fromkeys(names, POSITIVE), "parameters", self.model)

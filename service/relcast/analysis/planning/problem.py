@@ -7,6 +7,7 @@ import numpy as np
 
 from relcast.analysis.forecaster import FORECAST, Forecaster
 from relcast.analysis.planning.outcomes import ReleaseOutcomes
+from relcast.analysis.ranges import limit_stored_model
 from relcast.analysis.single_curve.selection import apply_planned_effort
 from relcast.analysis.single_curve.stored_fits import refit_stored_model
 from relcast.calendar import Calendar
@@ -153,6 +154,7 @@ def prepare_plan(request: PlanRequest, stored: StoredModel | None) -> PlanningPr
     """Prepare a plan on one curve: a stored fit, or else the model that the request gives outright."""
     fitted = outcomes = None
     if stored:
+        stored = limit_stored_model(stored)
         observed, estimator, fit = refit_stored_model(stored)
         model = fit.model.retimed(apply_planned_effort(fit, request.planned_effort))
         names, calendar, fitted = (stored.choice.model, stored.choice.clock), observed.calendar, (estimator, fit)

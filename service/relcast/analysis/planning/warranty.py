@@ -15,17 +15,17 @@ from relcast.domain.inference.intervals import (
     Interval,
     add_poisson_spread,
     combine_intervals,
-    compute_solution_intervals,
 )
 from relcast.domain.models.mean_value import Model, count_expected_failures
 from relcast.domain.models.measures import get_generation_rate
+from relcast.domain.models.registry import MODELS
 from relcast.domain.models.titles import format_model_title
 from relcast.domain.planning.warranty import compute_detection_rate, find_longest_warranty, make_field_model
 from relcast.errors import InputError
 from relcast.schemas.analysis import AnalysisRequest
 from relcast.schemas.base import Estimate, Phase
 from relcast.schemas.warranty import Warranty, WarrantyRequest
-from relcast.text import about_fits, about_warranties
+from relcast.text import about_fits, about_models, about_warranties
 
 # The failures by which the forecast must exceed twice a curve's, to be said to disagree.
 NOTABLE_FAILURES = 2
@@ -43,6 +43,12 @@ def check_warranty(question: WarrantyRequest, phase: Phase, prefix: str = "") ->
             f"{prefix}usage and detection_rate are for testing data, since field data has its own; leave them out.",
             f"{prefix}usage",
         )
+
+
+def check_poisson(models: Sequence[str], place: str) -> None:
+    """Refuse a plan or a warranty on these models if none of them can bear one."""
+    if models and not any(MODELS[name].abilities.poisson for name in models):
+        raise InputError(about_models.NOT_POISSON(model=models[0]), place)
 
 
 def asks_one_curve(request: AnalysisRequest, question: WarrantyRequest) -> bool:
@@ -63,6 +69,7 @@ def answer_warranty_from_best(
     forecaster: Forecaster | None = None,
 ) -> Warranty | None:
     """From the first fit that can answer: one with a finite total in testing, or a known future in the field."""
+    fits = [fit for fit in fits if fit.specification.curve.abilities.poisson]
     if request.phase == "testing":
         able = [fit for fit in fits if math.isfinite(fit.model.total)]
     else:
@@ -124,7 +131,7 @@ def answer_warranty(
 
 def _estimate_faults_left(fit: FittedModel, level: float) -> Interval:
     """The field can find what a bounded test effort would never have reached, so that counts too."""
-    return combine_intervals(fit, [compute_solution_intervals(each, fit.method, level) for each in fit.solutions]).left
+    return combine_intervals(fit, fit.compute_fault_intervals(level)).left
 
 
 def _estimate_failures(mean: float, faults: Interval | None, level: float) -> Estimate:
@@ -186,7 +193,7 @@ def _summarize_warranty(
         return about_warranties.NO_ANSWER(cause=failures.reason)
     text = about_warranties.CURVE_EXPECTS(
         period=question.period,
-        model=format_model_title(fit.specification.curve.name, fit.specification.clock),
+        model=format_model_title(fit.specification.curve.name, fit.specification.clock, fit.specification.covariates),
         failures=failures.estimate,
         price=about_warranties.PRICE(cost=cost.estimate) if cost and cost.estimate is not None else "",
         calendar=calendar,

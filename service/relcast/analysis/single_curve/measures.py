@@ -29,7 +29,7 @@ from relcast.schemas.measures import (
     NoiseBand,
     TargetReached,
 )
-from relcast.text import about_fits
+from relcast.text import about_fits, about_models
 
 
 def measure_fit(fit: FittedModel, request: MeasuresRequest, calendar: Calendar, level: float) -> Measures:
@@ -48,12 +48,13 @@ def measure_fit(fit: FittedModel, request: MeasuresRequest, calendar: Calendar, 
     return Measures(
         model=fit.specification.curve.name,
         clock=fit.specification.clock,
+        covariates=fit.specification.covariates,
         mission_time=request.mission_time,
         points=[
             _measure_at(fit, model, time, request.mission_time, calendar, level)
             for time in request.at or [fit.data.end]
         ],
-        targets=_find_target_times(model, request, fit.data.end, calendar),
+        targets=_find_target_times(fit, model, request, calendar),
         warnings=warnings,
     )
 
@@ -64,9 +65,7 @@ def _measure_at(
     layers = None
     if isinstance(model, LayeredModel):
         layers = [
-            LayerMeasures(
-                name=layer.name, **_measure_values(model.parts[layer.model_index], time, mission, fit.data.end)
-            )
+            LayerMeasures(name=layer.name, **_measure_values(fit, model.parts[layer.model_index], time, mission))
             for layer in fit.layers
             if layer.model_index is not None and (layer.solution or math.isfinite(layer.total))
         ]
@@ -76,24 +75,26 @@ def _measure_at(
         debugging=measure_debugging(fit, model, time),
         noise=measure_noise(fit, model, time, level),
         layers=layers,
-        **_measure_values(model, time, mission, fit.data.end),
+        **_measure_values(fit, model, time, mission),
     )
 
 
-def _measure_values(model: Model, time: float, mission: float, typical: float) -> dict[str, Any]:
-    found = compute_measures(model, time, mission, typical)
+def _explain_unknown_future(fit: FittedModel) -> str:
+    names = fit.specification.covariates
+    return about_models.NEEDS_PLANNED_COVARIATES(names=names) if names else about_fits.NEEDS_PLANNED_EFFORT()
+
+
+def _measure_values(fit: FittedModel, model: Model, time: float, mission: float) -> dict[str, Any]:
+    found = compute_measures(model, time, mission, fit.data.end)
+    unknown = [_explain_unknown_future(fit)] if math.isnan(model.mean(time + mission)) else []
     reasons = {
-        about_fits.NEEDS_PLANNED_EFFORT: math.isnan(model.mean(time + mission)),
         about_fits.REMAINING_UNBOUNDED: math.isinf(found.remaining_faults),
         about_fits.GENERATION_UNKNOWN: isinstance(model, MeanValueFunction) and not model.generation_known,
         about_fits.MTBF_UNBOUNDED: math.isinf(found.mtbf),
         about_fits.RATE_UNDEFINED: not math.isfinite(found.intensity) and not math.isnan(model.mean(time)),
         about_fits.NO_MEDIAN: math.isinf(found.median_time_to_failure),
     }
-    return asdict(found) | {
-        "remaining_faults_variance": found.remaining_faults,
-        "reasons": [reason() for reason, applies in reasons.items() if applies],
-    }
+    return asdict(found) | {"reasons": unknown + [reason() for reason, applies in reasons.items() if applies]}
 
 
 def measure_debugging(fit: FittedModel, model: Model, time: float) -> Debugging | None:
@@ -105,7 +106,8 @@ def measure_debugging(fit: FittedModel, model: Model, time: float) -> Debugging 
 
 @ignore_float_errors
 def measure_noise(fit: FittedModel, model: Model, time: float, level: float) -> NoiseBand | None:
-    if fit.specification.curve is not sde_logistic.SDE_LOGISTIC or not isinstance(model, MeanValueFunction):
+    # Scaled by covariates it is another curve, whose noise has no closed form.
+    if not isinstance(model, MeanValueFunction) or model.curve is not sde_logistic.SDE_LOGISTIC:
         return None
     arguments = (model.clock.reading(np.float64(time)), model.total, *model.values)
     lower, median, upper = (float(sde_logistic.quantile(0.5 + side * level / 2, *arguments)) for side in (-1, 0, 1))
@@ -116,16 +118,16 @@ def measure_noise(fit: FittedModel, model: Model, time: float, level: float) -> 
 
 
 def _find_target_times(
-    model: Model, request: MeasuresRequest, typical: float, calendar: Calendar
+    fit: FittedModel, model: Model, request: MeasuresRequest, calendar: Calendar
 ) -> list[TargetReached]:
-    reached = []
+    reached, typical = [], fit.data.end
     if value := request.target_reliability:
         reached.append(("reliability", value, find_time_to_reliability(model, value, request.mission_time, typical)))
     if value := request.target_intensity:
         reached.append(("intensity", value, find_time_to_intensity(model, value, typical)))
     if value := request.target_remaining_faults:
         reached.append(("remaining_faults", value, find_time_to_remaining(model, value, typical)))
-    unknown, never = about_fits.NEEDS_PLANNED_EFFORT(), about_fits.TARGET_NEVER_REACHED()
+    unknown, never = _explain_unknown_future(fit), about_fits.TARGET_NEVER_REACHED()
     return [
         TargetReached(
             target=name,

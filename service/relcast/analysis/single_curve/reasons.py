@@ -3,17 +3,16 @@
 import math
 
 from relcast.domain.clocks import CLOCK_CURVES, EFFORT_CLOCKS, OBSERVED_EFFORT
-from relcast.domain.curves.definition import EXPONENTIAL, LINE, LOGARITHM, Curve
+from relcast.domain.curves.definition import EXPONENTIAL, LINE, LOGARITHM, ModelDefinition
 from relcast.domain.curves.imperfect_debugging import IMPERFECT_DEBUGGING
 from relcast.domain.curves.three_tier import THREE_TIER
-from relcast.domain.fitting.solution import Solution
-from relcast.domain.inference.fitted_model import FittedModel
+from relcast.domain.inference.fitted_model import FittedModel, Optimum
 from relcast.domain.inference.intervals import Interval
 from relcast.schemas.base import Estimate
 from relcast.text import about_fits
 
 
-def to_estimate(interval: Interval, curve: Curve, *, asked: bool) -> Estimate:
+def to_estimate(interval: Interval, curve: ModelDefinition, *, asked: bool) -> Estimate:
     """Convert an interval of faults, with the reason for any null. `asked` says whether its ends were wanted."""
     reason = None
     if not math.isfinite(interval.estimate):
@@ -40,7 +39,7 @@ def to_parameter_estimate(interval: Interval, fit: FittedModel) -> Estimate:
     return Estimate(estimate=interval.estimate, lower=interval.lower, upper=interval.upper, reason=reason)
 
 
-def explain_boundary(solution: Solution, parameters: dict[str, float], what: str = "total") -> str | None:
+def explain_boundary(solution: Optimum, parameters: dict[str, float], what: str = "total") -> str | None:
     """Say why a solution is at a boundary, and what that leaves open. `what` names the curve's total."""
     if not solution.at_boundary:
         return None
@@ -58,9 +57,9 @@ def explain_boundary(solution: Solution, parameters: dict[str, float], what: str
 
 
 def explain_fit_status(fit: FittedModel) -> str | None:
-    if len(fit.solutions) == 1 and not any(layer.solution for layer in fit.layers):
+    if solution := fit.sole_solution:
         parameters = {**fit.parameters, **({} if fit.clock_fits else fit.clock_parameters)}
-        return explain_boundary(fit.solutions[0], parameters)
+        return explain_boundary(solution, parameters)
     if names := [layer.name for layer in fit.layers if layer.solution and layer.solution.at_boundary]:
         return about_fits.LAYERS_AT_LIMIT(layers=names)
     return None
@@ -68,7 +67,7 @@ def explain_fit_status(fit: FittedModel) -> str | None:
 
 def list_fit_notes(fit: FittedModel) -> list[str]:
     """Note which parameters were fixed or merged, and anything else that changes how the numbers read."""
-    curve, notes = fit.specification.curve, list[str]()
+    curve, notes = fit.specification.curve, fit.list_notes()
     if curve is IMPERFECT_DEBUGGING and "p" not in fit.specification.fixed:
         notes.append(about_fits.FIX_CHANCE_FIXED())
     notes += [about_fits.PARAMETER_MERGED(name=name) for solution in fit.solutions for name in solution.merged]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from relcast.analysis.single_curve.covariates import compare_subsets, list_coefficients
 from relcast.analysis.single_curve.criteria import to_criteria_response
 from relcast.analysis.single_curve.layers import to_tiers_response
 from relcast.analysis.single_curve.measures import measure_debugging, measure_noise
@@ -27,9 +28,7 @@ from relcast.domain.inference.intervals import (
     Interval,
     add_poisson_spread,
     combine_intervals,
-    compute_solution_intervals,
 )
-from relcast.domain.inference.parameter_intervals import compute_parameter_intervals
 from relcast.domain.inference.validation import ValidationScores
 from relcast.domain.models.mean_value import compute_intensity, resume_layers
 from relcast.domain.models.measures import count_unreached_faults
@@ -67,28 +66,30 @@ def _name_specification(specification: Specification) -> dict[str, Any]:
         "clock": specification.clock,
         "fixed": specification.fixed,
         "phase_ends": specification.phase_ends,
+        "covariates": specification.covariates,
     }
 
 
 def to_fit_response(fit: FittedModel, detail: FitDetail) -> responses.Fit:
     curve, end = fit.specification.curve, fit.data.end
     level = detail.level if detail.with_intervals else None
-    parts = [compute_solution_intervals(solution, fit.method, level) for solution in fit.solutions]
+    parts = fit.compute_fault_intervals(level)
     whole = combine_intervals(fit, parts)
     total, remaining, left = (
         to_estimate(each, curve, asked=bool(level))
-        for each in (whole.total, whole.to_come, add_poisson_spread(whole.left, detail.level))
+        for each in (whole.total, whole.to_come, fit.to_count_interval(whole.left, detail.level))
     )
     introduced = _estimate_faults_to_be_introduced(fit, whole, detail)
     unreached = count_unreached_faults(fit.model, end)
-    if max(whole.left.estimate, whole.to_come.estimate) < NO_FAULTS and any(each.is_a_step for each in fit.solutions):
+    if max(whole.left.estimate, whole.to_come.estimate) < NO_FAULTS and fit.is_a_step:
         total = remaining = left = Estimate(estimate=None, reason=about_fits.ONLY_A_STEP())
         introduced = left if introduced else None
     elif unreached > 0.5 or (math.isinf(whole.left.estimate) and math.isfinite(whole.to_come.estimate)):
         remaining.reason = about_fits.CLOCK_RUNS_OUT()
     if math.isnan(whole.to_be_introduced.estimate) and left.estimate is not None:
         left.reason = about_fits.GENERATION_UNKNOWN().followed_by(*filter(None, [left.reason]))
-    parameters = compute_parameter_intervals(fit, parts, level) if level else {}
+    intervals = fit.compute_parameter_intervals(parts, level) if level else {}
+    parameters = {name: to_parameter_estimate(each, fit) for name, each in intervals.items()}
     clock_fits = [_to_clock_fit(each) for each in fit.clock_fits]
     response = responses.Fit(
         **_name_specification(fit.specification),
@@ -106,10 +107,13 @@ def to_fit_response(fit: FittedModel, detail: FitDetail) -> responses.Fit:
         unreached_faults=unreached,
         failure_rate=float(compute_intensity(resume_layers(fit.model), end)),
         interval_method=None if level is None else "profile_likelihood" if fit.method == "mle" else "wald",
-        parameter_intervals={name: to_parameter_estimate(each, fit) for name, each in parameters.items()} or None,
+        parameter_intervals=parameters or None,
         clock_fit=clock_fits[0] if clock_fits else None,
         clock_comparison=clock_fits if len(clock_fits) > 1 else None,
         tiers=to_tiers_response(fit, parts, with_intervals=detail.with_intervals, level=detail.level),
+        coefficients=list_coefficients(fit, parameters),
+        covariate_comparison=compare_subsets(fit),
+        needs_planned_covariates=fit.lacks_planned_covariates,
     )
     _add_series(response, fit, detail.level)
     return response
@@ -117,7 +121,7 @@ def to_fit_response(fit: FittedModel, detail: FitDetail) -> responses.Fit:
 
 def _estimate_faults_to_be_introduced(fit: FittedModel, whole: FaultIntervals, detail: FitDetail) -> Estimate | None:
     curve, mean = fit.specification.curve, whole.to_be_introduced
-    if not curve.generation_parameter:
+    if not curve.adds_faults:
         return None
     if math.isinf(whole.left.estimate):
         return Estimate(estimate=None, reason=about_fits.NO_LEVELLING())

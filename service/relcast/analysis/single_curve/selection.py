@@ -2,23 +2,25 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 
 import numpy as np
 
 from relcast.analysis.failure_data import to_failures
+from relcast.analysis.single_curve.covariates import check_covariate_names, get_covariates
 from relcast.domain.clocks import AUTO_EFFORT, EFFORT_CLOCKS, OBSERVED_EFFORT, USAGE_CLOCKS
 from relcast.domain.clocks.readings import Clock, SplicedClock, Window
-from relcast.domain.curves import CURVES, GENERAL_CURVES
+from relcast.domain.curves import GENERAL_CURVES
 from relcast.domain.curves.three_tier import THREE_TIER
-from relcast.domain.data import FailureCounts, FailureTimes
+from relcast.domain.data import FailureCounts, Failures, FailureTimes
 from relcast.domain.fitting.objectives import Method
 from relcast.domain.forecast.effort import make_planned_clock
 from relcast.domain.inference.estimator import Estimator
 from relcast.domain.inference.fitted_model import FittedModel, LayerData, Specification
+from relcast.domain.models.registry import MODELS
 from relcast.errors import InputError
-from relcast.schemas.choice import NUMBERED, ModelChoice
+from relcast.schemas.choice import BEST_SUBSET, NUMBERED, ModelChoice
 from relcast.schemas.data import CountsData, FailureData, Layer
 from relcast.schemas.observation import Observation
 
@@ -26,6 +28,15 @@ UNLABELLED = "(no layer)"
 CURVES_ON_EFFORT = ("goel_okumoto", "delayed_s", "inflection_s", "imperfect_debugging")
 CURVES_ON_USAGE = ("goel_okumoto", "imperfect_debugging")
 USAGE_CLOCKS_OF = {"project": ("project_usage",), "product": ("power_usage", "bass_usage"), None: USAGE_CLOCKS}
+# C-SFRAT's geometric, second-order discrete Weibull, truncated logistic and negative binomial hazards.
+COVARIATE_BASELINES = (
+    ModelChoice(model="goel_okumoto", covariates=BEST_SUBSET),
+    ModelChoice(model="weibull", fixed={"shape": 2}, covariates=BEST_SUBSET),
+    ModelChoice(model="inflection_s", covariates=BEST_SUBSET),
+    ModelChoice(model="negative_binomial_2", covariates=BEST_SUBSET),
+)
+# With more periods times covariates, only the first baseline is fitted by default, to keep the analysis quick.
+MOST_VALUES_FOR_ALL_BASELINES = 2_000
 
 
 def choose_default_models(observation: Observation) -> list[ModelChoice]:
@@ -39,12 +50,26 @@ def choose_default_models(observation: Observation) -> list[ModelChoice]:
         pairs += [(curve, clock) for clock in USAGE_CLOCKS_OF[observation.software_type] for curve in CURVES_ON_USAGE]
     if data.layers:
         pairs.append((THREE_TIER.name, "time"))
-    return [ModelChoice(model=curve, clock=clock) for curve, clock in pairs]
+    return [ModelChoice(model=curve, clock=clock) for curve, clock in pairs] + _choose_covariate_models(data)
+
+
+def _choose_covariate_models(data: FailureData) -> list[ModelChoice]:
+    if not isinstance(data, CountsData) or not data.covariates or not data.counts:
+        return []
+    if len(data.counts) * len(data.covariates) > MOST_VALUES_FOR_ALL_BASELINES:
+        return [COVARIATE_BASELINES[0]]
+    periods = FailureCounts(np.array(data.period_ends), np.array(data.counts))
+    # A model that cannot take failure times counts periods, which must then be equal.
+    return [each for each in COVARIATE_BASELINES if periods.has_equal_periods or MODELS[each.model].abilities.times]
 
 
 def check_choices(choices: Sequence[ModelChoice], estimator: Estimator) -> None:
     layers = len(estimator.layers) or 3
     for index, choice in enumerate(choices):
+        place = f"models[{index}].covariates"
+        check_covariate_names(choice.named_covariates, estimator.data, place)
+        if choice.covariates == BEST_SUBSET and not get_covariates(estimator.data):
+            raise InputError(f"{place} is best, but the data has none; send data.covariates, or leave it out.", place)
         if choice.phase_ends and estimator.layers:
             raise InputError(
                 f"models[{index}].phase_ends is for data without layers; give each layer its window instead.",
@@ -58,22 +83,41 @@ def check_choices(choices: Sequence[ModelChoice], estimator: Estimator) -> None:
                 )
 
 
-def to_specification(choice: ModelChoice, least_total: float = 0) -> Specification:
-    ends = choice.phase_ends
+def to_specification(choice: ModelChoice, least_total: float = 0, data: Failures | None = None) -> Specification:
+    """A choice of the best covariates needs the `data` that has them."""
+    ends, selects = choice.phase_ends, choice.covariates == BEST_SUBSET
     return Specification(
-        CURVES[choice.model], choice.clock, choice.fixed, (ends[0], ends[1]) if ends else None, least_total
+        MODELS[choice.model],
+        choice.clock,
+        choice.fixed,
+        (ends[0], ends[1]) if ends else None,
+        least_total,
+        tuple(get_covariates(data) if selects and data else choice.named_covariates),
+        selects,
     )
 
 
-def make_estimator(data: FailureData, method: Method, weights: list[float] | None = None) -> Estimator:
+def make_estimator(
+    data: FailureData,
+    method: Method,
+    weights: list[float] | None = None,
+    planned_covariates: Mapping[str, Sequence[float]] | None = None,
+) -> Estimator:
     failures = to_failures(data)
+    check_covariate_names(planned_covariates or (), failures, "planned_covariates")
     if weights is not None and len(weights) != len(failures.points):
         each = "period" if isinstance(data, CountsData) else "failure"
         raise InputError(
             f"weights has {len(weights)} values for {len(failures.points)} {each}s; give one for each {each}.",
             "weights",
         )
-    return Estimator(failures, method, None if weights is None else np.array(weights), split_layers(data))
+    return Estimator(
+        failures,
+        method,
+        None if weights is None else np.array(weights),
+        split_layers(data),
+        planned_covariates=planned_covariates or {},
+    )
 
 
 def split_layers(data: FailureData) -> list[LayerData]:

@@ -6,6 +6,7 @@ from fastapi import Response
 from starlette.concurrency import run_in_threadpool
 
 from relcast import examples
+from relcast.analysis.allocation import allocate_effort
 from relcast.analysis.catalogue import build_catalogue
 from relcast.api import forms
 from relcast.api.context import Reader
@@ -13,6 +14,7 @@ from relcast.api.parameters import body
 from relcast.api.responses import json_text
 from relcast.api.routing import router
 from relcast.jobs import tasks
+from relcast.schemas.allocation import AllocationRequest, EffortAllocation
 from relcast.schemas.analysis import Analysis, AnalysisRequest
 from relcast.schemas.catalogue import Catalogue
 from relcast.schemas.upload import UploadRequest
@@ -24,6 +26,22 @@ _ASK_FOR_LESS = (
     "POST /v1/projects/{key}/releases/{name}/fits"
 )
 _PL1 = examples.ohba_pl1().model_dump(include={"kind", "counts", "effort"})
+_ACTIVITIES = {
+    "kind": "counts",
+    "counts": [14, 21, 9, 24, 8, 15, 4, 12, 7, 2, 6, 3, 4, 1],
+    "covariates": {
+        "test_hours": [20, 36, 12, 44, 18, 40, 10, 42, 30, 14, 38, 22, 40, 16],
+        "review_hours": [6, 4, 8, 10, 2, 8, 4, 12, 10, 2, 12, 8, 6, 4],
+    },
+}
+_ALLOCATIONS = body(
+    budget_and_target={
+        "data": _ACTIVITIES,
+        "activities": {"test_hours": {"cost": 60}, "review_hours": {"cost": 90}},
+        "budget": 3000,
+        "target_faults": 2,
+    }
+)
 _EXAMPLES = body(
     weekly_counts={"data": {"kind": "counts", "counts": _PL1["counts"]}, "time_unit": "week"},
     failure_times={
@@ -46,6 +64,13 @@ _EXAMPLES = body(
         "eventual_total": 358,
         "forecast": {"planned_effort": [3, 3, 3, 3]},
         "measures": {"at": [19, 23]},
+    },
+    covariates={"data": _ACTIVITIES, "planned_covariates": {"test_hours": [40], "review_hours": [8]}},
+    a_change_and_tests_of_fit={
+        "data": {"kind": "counts", "counts": [21, 19, 20, 16, 17, 14, 15, 12, 52, 41, 30, 25, 17, 14, 9, 8, 5, 4]},
+        "time_unit": "week",
+        "models": [{"model": "change_point"}, {"model": "jelinski_moranda"}, {"model": "power_law"}],
+        "include": ["intervals", "forecast", "goodness_of_fit"],
     },
     three_tiers={
         "data": {
@@ -90,7 +115,15 @@ async def analyse_file(context: Reader) -> Response:
     )
 
 
+@routes.post("/v1/effort-allocations")
+def allocate_next_period(request: Annotated[AllocationRequest, _ALLOCATIONS], context: Reader) -> EffortAllocation:
+    """Splits the next period's effort among the data's covariates: for the most faults within a budget, or for the
+    least cost of finding a target. Nothing is stored.
+    """
+    return context.service.pool.run(allocate_effort, request, cure="send fewer periods or covariates")
+
+
 @routes.get("/v1/models")
 def list_models(context: Reader) -> Catalogue:
-    """Every curve and clock, with its parameters, formula, assumptions and source. Any curve runs on any clock."""
+    """Every model and clock, with its parameters, formula, assumptions and source, and what each model can do."""
     return build_catalogue()

@@ -6,6 +6,7 @@ from fastapi import Query, Response
 from sqlalchemy.orm import Session
 
 from relcast.analysis.planning.stored_warranty import answer_release_warranty, asks_stored_curve
+from relcast.analysis.ranges import limit_context, limit_request
 from relcast.analysis.single_curve.stored_fits import answer_stored_warranty, measure_stored_model
 from relcast.api.context import Creator, Reader, Reply, result_page
 from relcast.api.parameters import Id, InPhase, Key, Name, Paged, body
@@ -92,12 +93,14 @@ def ask_warranty(
     with context.reading() as session:
         row = find_visible(session, ResultRow, id, context.caller, "fit")
         given, stale, model = submissions.load_fit_input(row), results.warn_if_stale(session, row), None
-        if asks_stored_curve(given, question):
+        if asks_stored_curve(given, question) or question.covariates is not None:
             model, _ = submissions.select_stored_model(row, question, needs_total=row.phase == "testing")
     if model:
         warranty = context.service.pool.run(answer_stored_warranty, model, question)
     else:
-        release = ForecastInput.model_construct(observation=given, context=given.context)
+        release = ForecastInput.model_construct(
+            observation=limit_request(given), context=limit_context(given.context, given)
+        )
         warranty = context.service.pool.run(answer_release_warranty, release, question, given.level, given.severities)
     return warranty.model_copy(update={"warnings": stale + warranty.warnings})
 

@@ -1,6 +1,7 @@
 """The registry of mean value functions. To add one, define it in a module of this package and list it here."""
 
 from relcast.domain.curves.exponential import DELAYED_S, GOEL_OKUMOTO, INFLECTION_S
+from relcast.domain.curves.fault_arrivals import PHAM_NORDMANN_ZHANG
 from relcast.domain.curves.imperfect_debugging import IMPERFECT_DEBUGGING
 from relcast.domain.curves.infinite_failures import MUSA_OKUMOTO, POWER_LAW_CURVE
 from relcast.domain.curves.lifetimes import FRECHET, GAMMA, LOGLOGISTIC, LOGNORMAL, PARETO, WEIBULL
@@ -25,4 +26,6 @@ GENERAL_CURVES = (
     MUSA_OKUMOTO,
     POWER_LAW_CURVE,
 )
-CURVES = {curve.name: curve for curve in (*GENERAL_CURVES, IMPERFECT_DEBUGGING, SDE_LOGISTIC, THREE_TIER)}
+CURVES = {
+    curve.name: curve for curve in (*GENERAL_CURVES, IMPERFECT_DEBUGGING, SDE_LOGISTIC, THREE_TIER, PHAM_NORDMANN_ZHANG)
+}

@@ -1,4 +1,4 @@
-"""How a mean value function is defined: its formula, its parameters, and the box in which they are searched for.
+"""How a model is defined: what it can do, its formula, its parameters, and the box in which they are searched for.
 
 The best fit is often a limit of the family (a line, a power law, a logarithm) at which some parameter is infinite.
 Each parameter is therefore searched along an axis on which such a limit lies at a finite edge, and on which the data's
@@ -11,7 +11,7 @@ just drops its axis.
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -36,6 +36,7 @@ POWER_LAW = "a power law"
 EXPONENTIAL = "an exponential curve"
 LOGARITHM = "a logarithm"
 STEP = "a single step"
+EXPECTED_TOTAL = "Expected number of faults in all"
 
 
 @dataclass(frozen=True)
@@ -71,33 +72,37 @@ UP_TO_ONE = Range("above 0 and at most 1", lambda value: 0 < value <= 1)
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter with no axis cannot be learnt from data, and keeps its `default` unless the caller gives it."""
+    """A parameter with no axis keeps its `default` unless the caller gives it. With neither, it has its own search."""
 
     name: str
     meaning: str
     axis: Axis | None
     allowed: Range = POSITIVE
     default: float = math.nan
+    # A covariate's coefficient, which the data still determines when the rest of the curve is at a limit.
+    is_coefficient: bool = False
 
 
-def _unit_total(*values: Values) -> float:
-    return 0.0
-
-
-def infinite_total(*values: Values) -> float:
-    """The `log_total` of a curve with no finite total."""
-    return math.inf
-
-
-@accept_old_fields
 @dataclass(frozen=True)
-class Curve:
-    """The mean value function `m(x) = amplitude * G(x)` of an NHPP: the failures expected by the clock's reading x.
+class Abilities:
+    """What a model can do. Callers go by these flags, never by its name or its class."""
 
-    For a curve with a finite total, G is the distribution function (CDF) of the time at which a fault is detected. A
-    curve gives `log_cdf = ln G`, `log_density = ln G'` and `log_total = ln G(infinity)`. Logarithms keep both tails
-    accurate, and keep the shape exact where the amplitude alone would overflow.
-    """
+    # The kinds of data that it can be fitted to.
+    counts: bool = True
+    times: bool = True
+    least_squares: bool = True
+    # Whether it runs on effort and usage, as well as on time.
+    clocks: bool = True
+    covariates: bool = True
+    # Whether its parameters alone define it, so that it can be planned on without data.
+    given_parameters: bool = True
+    # Whether it is a Poisson process, as release plans and warranties suppose.
+    poisson: bool = True
+
+
+@dataclass(frozen=True)
+class ModelDefinition:
+    """What every kind of model has: a description, parameters and abilities."""
 
     name: str
     title: str
@@ -105,27 +110,26 @@ class Curve:
     assumptions: str
     source: str
     parameters: tuple[Parameter, ...]
-    log_cdf: Formula
-    log_density: Formula
-    log_total: Formula = _unit_total
-    amplitude: str = "a"
-    amplitude_meaning: str = "Expected number of faults in all"
-    # A condition among the parameters that the axes keep by themselves, but values given by a caller may not.
-    constraint: tuple[str, Formula] | None = None
-    # The parameter that gives the faults added by each fix, for a curve with error generation.
-    generation_parameter: str | None = None
+    abilities: Abilities = field(default=Abilities(), kw_only=True)
 
     @property
     def has_total(self) -> bool:
-        return self.log_total is not infinite_total
+        return True
 
     @property
-    def names(self) -> tuple[str, ...]:
-        return (self.amplitude, *(parameter.name for parameter in self.parameters))
+    def adds_faults(self) -> bool:
+        """Whether it counts the faults that fixes add."""
+        return False
 
-    def get_generation_rate(self, values: Sequence[Values]) -> Values:
-        """Pick the faults added by each fix from the parameters' values. It is 0 without error generation."""
-        return values[self.names.index(self.generation_parameter) - 1] if self.generation_parameter else 0.0
+    @property
+    def public_parameters(self) -> tuple[Parameter, ...]:
+        """Those that a fit reports and a caller may fix. A Poisson process has an amplitude before the others."""
+        return (Parameter("a", EXPECTED_TOTAL, None), *self.parameters) if self.abilities.poisson else self.parameters
+
+    @property
+    def searched_apart(self) -> list[str]:
+        """Name the parameters that have neither an axis nor a default, and so a search of their own."""
+        return [each.name for each in self.parameters if each.axis is None and math.isnan(each.default)]
 
     def free(self, fixed: Mapping[str, float]) -> list[tuple[str, Axis]]:
         return [(each.name, each.axis) for each in self.parameters if each.axis and each.name not in fixed]
@@ -142,9 +146,73 @@ class Curve:
         return values
 
 
+def _unit_total(*values: Values) -> float:
+    return 0.0
+
+
+def infinite_total(*values: Values) -> float:
+    """The `log_total` of a curve with no finite total."""
+    return math.inf
+
+
+@accept_old_fields
+@dataclass(frozen=True)
+class Curve(ModelDefinition):
+    """The mean value function `m(x) = amplitude * G(x)` of an NHPP: the failures expected by the clock's reading x.
+
+    For a curve with a finite total, G is the distribution function (CDF) of the time at which a fault is detected. A
+    curve gives `log_cdf = ln G`, `log_density = ln G'` and `log_total = ln G(infinity)`. Logarithms keep both tails
+    accurate, and keep the shape exact where the amplitude alone would overflow.
+    """
+
+    log_cdf: Formula
+    log_density: Formula
+    log_total: Formula = _unit_total
+    amplitude: str = "a"
+    amplitude_meaning: str = EXPECTED_TOTAL
+    # A condition among the parameters that the axes keep by themselves, but values given by a caller may not.
+    constraint: tuple[str, Formula] | None = None
+    # The parameter that gives the faults added by each fix, for a curve with error generation.
+    generation_parameter: str | None = None
+    # Where a multiple of the hazard is in the family too: the last parameter then, from `(ln multiple, *values)`.
+    absorb_factor: Formula | None = None
+    # What covariates multiply the hazard by, from `(beta . x, *values)`, if that is not `exp(beta . x)`.
+    hazard_multiplier: Formula | None = None
+
+    def __post_init__(self) -> None:
+        if not self.has_total:
+            # Covariates scale the hazard of one fault among a finite number.
+            object.__setattr__(self, "abilities", replace(self.abilities, covariates=False))
+
+    @property
+    def has_total(self) -> bool:
+        return self.log_total is not infinite_total
+
+    @property
+    def adds_faults(self) -> bool:
+        return self.generation_parameter is not None
+
+    @property
+    def public_parameters(self) -> tuple[Parameter, ...]:
+        return (Parameter(self.amplitude, self.amplitude_meaning, None), *self.parameters)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.amplitude, *(parameter.name for parameter in self.parameters))
+
+    def get_generation_rate(self, values: Sequence[Values]) -> Values:
+        """Pick the faults added by each fix from the parameters' values. It is 0 without error generation."""
+        return values[self.names.index(self.generation_parameter) - 1] if self.generation_parameter else 0.0
+
+
 def log_exponential_cdf(hazard: Values) -> Array:
     """Compute `ln(1 - exp(-hazard))`, the log CDF for a cumulative hazard, accurately whether that is tiny or huge."""
     return -np.log1p(1 / np.expm1(hazard))  # type: ignore[no-any-return]
+
+
+def pick_columns(table: Array, columns: Values) -> Array:
+    """Look up a value for each time, in a table that has a row for each trial point or is a single row."""
+    return table[columns] if table.ndim == 1 else table[:, np.ravel(columns)]  # type: ignore[no-any-return]
 
 
 def log1p_of(*values: float) -> tuple[float, ...]:

@@ -30,6 +30,7 @@ GOEL_OKUMOTO = Curve(
     parameters=(Parameter("b", "Detection rate per remaining fault", make_rate_axis(LINE)),),
     log_cdf=lambda x, b: log_exponential_cdf(b * x),
     log_density=lambda x, b: np.log(b) - b * x,
+    absorb_factor=lambda log_factor, b: b * np.exp(log_factor),
 )
 
 

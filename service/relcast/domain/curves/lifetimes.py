@@ -62,6 +62,7 @@ WEIBULL = Curve(
     parameters=(SHAPE, SCALE),
     log_cdf=lambda x, shape, scale: log_exponential_cdf(np.exp(shape * (np.log(x) - np.log(scale)))),
     log_density=_weibull_log_density,
+    absorb_factor=lambda log_factor, shape, scale: scale * np.exp(-log_factor / shape),
 )
 
 
@@ -242,4 +243,5 @@ PARETO = Curve(
     ),
     log_cdf=lambda x, scale, shape: log_exponential_cdf(shape * np.log1p(x / scale)),
     log_density=lambda x, scale, shape: np.log(shape / scale) - (shape + 1) * np.log1p(x / scale),
+    absorb_factor=lambda log_factor, scale, shape: shape * np.exp(log_factor),
 )

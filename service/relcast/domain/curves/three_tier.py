@@ -16,6 +16,7 @@ from relcast.domain.curves.definition import (
     BELOW_ONE,
     LINE,
     NEAR_ZERO,
+    Abilities,
     Axis,
     Curve,
     Parameter,
@@ -86,6 +87,7 @@ def make_three_tier_curve(windows: Sequence[tuple[float, float]] = CONCURRENT) -
         log_density=log_density,
         amplitude="total",
         constraint=("b1 >= b2 >= b3 must hold", lambda b3, b2, b1, *shares: (b1 >= b2) & (b2 >= b3)),
+        abilities=Abilities(covariates=False),
     )
 
 

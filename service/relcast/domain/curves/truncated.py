@@ -143,4 +143,5 @@ TRUNCATED_GUMBEL_MIN = Curve(
     log_density=lambda x, scale, location: (
         (x - location) / scale - _smallest_hazard(x, scale, location) - np.log(scale)
     ),
+    absorb_factor=lambda log_factor, scale, location: location - scale * log_factor,
 )

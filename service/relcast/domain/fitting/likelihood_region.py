@@ -9,14 +9,17 @@ two dimensions the rays are dense enough. In more, Newton's method then pushes e
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
+from relcast.domain.curves.definition import Axis
 from relcast.domain.data import Array
 from relcast.domain.fitting.newton import Minimum, Newton, Vector
+from relcast.domain.fitting.objectives import BatchLoss
 from relcast.domain.fitting.problem import FittingProblem
 from relcast.domain.fitting.solution import MOVED, find_limit_edge
 
@@ -37,6 +40,29 @@ PENALTY_POWER = 12
 MOST_PUSHES, PUSH_ITERATIONS, PUSH_TOLERANCE = 6, 40, 1e-3
 # The log amplitude never strays this far from its best value within the region.
 WIDEST_MISS = 10.0
+# Data that cannot be binned is too slow to trace beyond so many points. Its log-likelihood is nearly quadratic by then.
+LONGEST_TRACED = 2_000
+
+
+class SearchBox(Protocol):
+    """A loss on some axes."""
+
+    @property
+    def free(self) -> Mapping[str, Axis]: ...
+
+    def loss(self, positions: Array) -> Array: ...
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticLoss:
+    """The loss as its gradient and Hessian at the minimum give it."""
+
+    free: Mapping[str, Axis]
+    best: Minimum
+
+    def loss(self, positions: Array) -> Array:
+        steps = positions - self.best.position
+        return self.best.loss + ((self.best.gradient + steps @ self.best.hessian / 2) * steps).sum(axis=1)  # type: ignore[no-any-return]
 
 
 class Extent(NamedTuple):
@@ -66,7 +92,7 @@ class LikelihoodRegion:
     """
 
     def __init__(
-        self, problem: FittingProblem, best: Minimum, critical: float, known: Sequence[Vector], *, with_amplitude: bool
+        self, problem: SearchBox, best: Minimum, critical: float, known: Sequence[Vector], *, with_amplitude: bool
     ) -> None:
         self._problem, self._best, self._critical, self._with_amplitude = problem, best, critical, with_amplitude
         self._axes = list(problem.free.values())
@@ -92,12 +118,18 @@ class LikelihoodRegion:
     def _compute_ratio(self, points: Array) -> Array:
         """Compute `sqrt(2 (ln L_best - ln L)) / z`, which is 1 on the boundary."""
         if self._with_amplitude:
-            score = self._problem.score(self._problem.trial(points[:, :-1]))
+            assert isinstance(self._problem, FittingProblem)
+            score = self._score_shapes(points)
             loss = score.loss + score.stiffness * self._problem.objective.excess(points[:, -1])
         else:
             loss = self._problem.loss(points)
         ratio = np.sqrt(2 * np.maximum(loss - self._best.loss, 1e-12)) / self._critical
         return np.where(np.isfinite(loss), ratio, np.inf)
+
+    def _score_shapes(self, points: Array) -> BatchLoss:
+        """Score points whose last coordinate is the amplitude's, at their best amplitude."""
+        assert isinstance(self._problem, FittingProblem)
+        return self._problem.score(self._problem.trial(points[:, :-1]))
 
     def _make_rays(self) -> Array:
         """Make the steps that would reach the boundary if the log-likelihood were quadratic."""
@@ -105,7 +137,7 @@ class LikelihoodRegion:
         if self._best.hessian:
             information[:size, :size] = self._best.hessian
         if self._with_amplitude:
-            information[-1, -1] = self._problem.score(self._problem.trial(self._centre[None, :-1])).stiffness
+            information[-1, -1] = self._score_shapes(self._centre[None, :]).stiffness
         curvatures, directions = np.linalg.eigh(information)
         lengths = self._critical / np.sqrt(np.maximum(np.abs(curvatures), LEAST_CURVATURE))
         return (_make_directions(len(self._centre)) * lengths) @ directions.T  # type: ignore[no-any-return]

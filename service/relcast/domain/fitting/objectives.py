@@ -83,7 +83,11 @@ class _Likelihood(ABC):
         return np.expm1(miss) - miss
 
     def unit(self, loss: float) -> float:
-        return max(1.0, abs(loss) * COARSE_WITH_SIZE)
+        return get_likelihood_unit(loss)
+
+
+def get_likelihood_unit(loss: float) -> float:
+    return max(1.0, abs(loss) * COARSE_WITH_SIZE)
 
 
 class CountsLikelihood(_Likelihood):
@@ -111,6 +115,13 @@ class CountsLikelihood(_Likelihood):
 
     def _cumulative(self) -> tuple[Array, Array]:
         return self._edges, np.append(0, np.cumsum(self._all_counts))
+
+
+class UnmergedCountsLikelihood(CountsLikelihood):
+    """For covariates, whose effects show in the differences between neighbouring periods. Merging would erase those."""
+
+    def coarse(self, size: int) -> Any:
+        return self
 
 
 class TimesLikelihood(_Likelihood):

@@ -1,6 +1,6 @@
 """The loss of one curve on one clock, as a function of a position in the search box."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -96,9 +96,9 @@ class FittingProblem:
         return np.ravel(log_difference(found, compute_log_cdf(self.curve, limit, trial.values)))
 
     def loss(self, positions: Array) -> Array:
-        rows = max(1, BATCH_ELEMENTS // len(self.objective.times))
-        if len(positions) > rows:
-            return np.concatenate([self.loss(positions[row : row + rows]) for row in range(0, len(positions), rows)])
+        return score_in_batches(self._score_batch, positions, len(self.objective.times))
+
+    def _score_batch(self, positions: Array) -> Array:
         trial = self.trial(positions)
         score = self.score(trial)
         if self.anchor is None:
@@ -123,6 +123,14 @@ class FittingProblem:
     @property
     def parameter_count(self) -> int:
         return len(self.free) + (self.anchor is None)
+
+
+def score_in_batches(score: Callable[[Array], Array], positions: Array, points: int) -> Array:
+    """Score positions on data of so many points, as many at a time as suits the processor's cache."""
+    rows = max(1, BATCH_ELEMENTS // points)
+    if len(positions) <= rows:
+        return score(positions)
+    return np.concatenate([score(positions[row : row + rows]) for row in range(0, len(positions), rows)])
 
 
 def make_amplitude_anchor(curve: Curve, fixed: Mapping[str, float]) -> Anchor | None:

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from relcast.domain.data import Array
-from relcast.domain.fitting.likelihood_region import LikelihoodRegion
+from relcast.domain.fitting.likelihood_region import LONGEST_TRACED, LikelihoodRegion, QuadraticLoss
 from relcast.domain.fitting.newton import Vector
 from relcast.domain.fitting.problem import Anchor, FittingProblem, Quantity
 from relcast.domain.fitting.search import (
@@ -74,6 +74,10 @@ class Profile:
         if len(problem.free) + with_amplitude > 2 and len(problem.objective.times) > REGION_DATA_SIZE:
             problem = problem.coarse(REGION_DATA_SIZE)
             best = polish(problem, best.position)
+            if len(problem.objective.times) > LONGEST_TRACED and best.hessian and not with_amplitude:
+                return LikelihoodRegion(
+                    QuadraticLoss(problem.free, best), best, self._critical, known, with_amplitude=False
+                )
         return LikelihoodRegion(problem, best, self._critical, known, with_amplitude=with_amplitude)
 
     def _is_plausible(self, position: Vector) -> bool:

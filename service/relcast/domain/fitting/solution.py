@@ -6,7 +6,7 @@ limit, or along the ridge: what moves is undetermined, and is never shown.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -94,8 +94,10 @@ class Solution:
 
 
 @ignore_float_errors
-def solve(problem: FittingProblem) -> Solution:
-    minimum = find_best_position(problem)
+def solve(problem: FittingProblem, starts: Sequence[Vector] = ()) -> Solution:
+    """`starts` replace the usual grid, where the caller knows better ones."""
+    descents = [polish(problem, start) for start in starts]
+    minimum = min(descents, key=lambda each: each.loss) if descents else find_best_position(problem)
     if not math.isfinite(minimum.loss):
         raise UnfittableError(about_fits.IMPOSSIBLE_DATA())
     merged: list[str] = []

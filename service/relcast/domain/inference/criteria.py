@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from relcast.domain.data import Array, FailureCounts, Failures
+from relcast.domain.data import Array, Failures
 from relcast.domain.models.mean_value import Model
 from relcast.domain.numerics.floats import ignore_float_errors
 
@@ -77,15 +77,9 @@ def compute_information_criteria(log_likelihood: float, parameters: int, size: i
     return InformationCriteria(log_likelihood, aic, aic + correction, parameters * math.log(size) - 2 * log_likelihood)
 
 
-@ignore_float_errors
 def compute_log_likelihood(model: Model, data: Failures, since: float = 0.0) -> float:
     """Compute the log-likelihood of what was observed after `since`, constants included."""
-    expected = float(model.mean(data.end) - model.mean(since) if since else model.mean(data.end))
-    if isinstance(data, FailureCounts):
-        busy = (data.counts > 0) & (data.period_ends > since)
-        counts, log_means = data.counts[busy], model.log_between(data.edges[:-1][busy], data.period_ends[busy])
-        return float(counts @ log_means - special.gammaln(counts + 1).sum()) - expected
-    return float(model.log_intensity(data.times[data.times > since] if since else data.times).sum()) - expected
+    return model.compute_log_likelihood(data, since)
 
 
 @ignore_float_errors

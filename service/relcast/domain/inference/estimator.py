@@ -1,4 +1,4 @@
-"""Fits NHPP models to one set of failure data: finds the clock, checks that the data supports the model, and solves."""
+"""Fits models to one set of failure data. This is the one place that knows which search suits which kind of model."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,18 +10,27 @@ import numpy as np
 from relcast.domain.clocks import AUTO_EFFORT, CLOCK_CURVES, EFFORT_CLOCKS, OBSERVED_EFFORT, TIME
 from relcast.domain.clocks.effort import EFFORT_CURVES
 from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, CurveClock, make_recorded_clock
-from relcast.domain.curves.definition import Curve
+from relcast.domain.curves.change_point import CHANGE_POINT
+from relcast.domain.curves.covariates import make_covariate_curve
+from relcast.domain.curves.definition import Curve, ModelDefinition
+from relcast.domain.curves.period_hazards import PeriodHazard
 from relcast.domain.curves.three_tier import THREE_TIER
-from relcast.domain.data import Array, FailureCounts, Failures
-from relcast.domain.fitting.data_checks import check_and_solve, check_has_failures
-from relcast.domain.fitting.objectives import Method, Objective, make_objective
+from relcast.domain.data import Array, CovariateSchedule, FailureCounts, Failures
+from relcast.domain.fitting.data_checks import check_abilities, check_and_solve, check_has_failures
+from relcast.domain.fitting.objectives import Method, Objective, UnmergedCountsLikelihood, make_objective
 from relcast.domain.fitting.problem import Anchor, FittingProblem, Quantity, make_amplitude_anchor
 from relcast.domain.fitting.solution import UnfittableError
+from relcast.domain.inference.change_point_fits import fit_change_point
 from relcast.domain.inference.clock_fitting import FittedClock, compute_clock_weights, fit_clock
+from relcast.domain.inference.covariate_fits import check_covariates, fit_best_subset, list_covariate_starts
 from relcast.domain.inference.fitted_model import FittedModel, LayerData, Specification
+from relcast.domain.inference.gap_fits import fit_gaps
 from relcast.domain.inference.layers import fit_labelled_layers, fit_unlabelled_layers
+from relcast.domain.models.gap_laws import GapLaw
+from relcast.domain.models.mean_value import LayeredModel
+from relcast.domain.models.simulation import simulate_failures
 from relcast.domain.numerics.floats import ignore_float_errors
-from relcast.text import about_fits
+from relcast.text import about_fits, about_models
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +42,10 @@ class Estimator:
     weights: Array | None = None
     layers: Sequence[LayerData] = ()
     _clock_fits: dict[object, FittedClock] = field(default_factory=dict)
+    # Each covariate's values in the periods to come.
+    planned_covariates: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    # For data that was cut short: the whole, whose later covariates stand in for a plan.
+    uncut: Failures | None = None
 
     @cached_property
     def _objective(self) -> Objective:
@@ -42,12 +55,64 @@ class Estimator:
         """The estimator as it would have stood at an earlier time, with its layers' windows unchanged."""
         data = self.data.until(time)
         layers = [replace(layer, failures=layer.failures.until(time)) for layer in self.layers]
-        return Estimator(data, self.method, None if self.weights is None else self.weights[: len(data.points)], layers)
+        weights = None if self.weights is None else self.weights[: len(data.points)]
+        return Estimator(data, self.method, weights, layers, uncut=self.uncut or self.data)
+
+    def replicate(self, fit: FittedModel, random: np.random.Generator, dispersion: float = 1.0) -> "Estimator":
+        """Give the estimator of other data, simulated from one of this estimator's fits."""
+        data = simulate_failures(fit.model, fit.data, random, dispersion)
+        layers = list(self.layers)
+        if isinstance(fit.model, LayeredModel):
+            for index, (layer, fitted) in enumerate(zip(layers, fit.layers, strict=False)):
+                if fitted.model_index is not None:
+                    drawn = simulate_failures(fit.model.parts[fitted.model_index], layer.failures, random, dispersion)
+                    layers[index] = replace(layer, failures=drawn)
+        # Every replicate has the same effort, so its fits are kept. A caller's weights fit only the original times.
+        weights = self.weights if len(data.points) == len(fit.data.points) else None
+        return replace(self, data=data, layers=layers, weights=weights)
 
     @ignore_float_errors
     def fit(self, specification: Specification) -> FittedModel:
         """Raises UnfittableError when the data cannot bear the model."""
+        model = specification.curve
         check_has_failures(self.data)
+        check_abilities(model.abilities, self.data, self.method)
+        if isinstance(model, GapLaw):
+            return fit_gaps(specification, model, self.data)
+        if model is CHANGE_POINT:
+            return fit_change_point(specification, self.data, self._fit_on_clock)
+        if specification.covariates:
+            return self._fit_with_covariates(specification)
+        return self._fit_on_clock(specification)
+
+    def make_curve(self, model: ModelDefinition, covariates: Sequence[str] = ()) -> Curve:
+        """Give the curve that a model stands for on this data, with these covariates and their plan."""
+        if isinstance(model, PeriodHazard):
+            assert isinstance(self.data, FailureCounts)
+            if not self.data.has_equal_periods:
+                raise UnfittableError(about_models.NEEDS_EQUAL_PERIODS())
+            model = model.to_curve(self.data.end / len(self.data.counts))
+        assert isinstance(model, Curve)
+        if not covariates:
+            return model
+        whole = self.uncut or self.data
+        assert isinstance(whole, FailureCounts)
+        schedule = CovariateSchedule(whole.edges, whole.covariates).select(covariates, self.planned_covariates)
+        return make_covariate_curve(model, covariates, schedule, len(self.data.points))
+
+    def _fit_with_covariates(self, specification: Specification) -> FittedModel:
+        data, names, fixed = self.data, specification.covariates, specification.fixed
+        assert isinstance(data, FailureCounts)
+        if specification.selects_covariates:
+            return fit_best_subset(specification, data, self.fit)
+        check_covariates(data, names)
+        curve = self.make_curve(specification.curve, names)
+        objective = UnmergedCountsLikelihood(data.edges, data.counts) if self.method == "mle" else self._objective
+        problem = FittingProblem(curve, objective, ELAPSED_TIME, fixed, make_amplitude_anchor(curve, fixed))
+        solution = check_and_solve(problem, data, self.method, list_covariate_starts(problem, data, names))
+        return FittedModel(specification, self.method, data, solution.growth, [solution], solution.parameters(), {})
+
+    def _fit_on_clock(self, specification: Specification) -> FittedModel:
         clock, clock_fits = self._resolve_clock(specification)
         if specification.curve is THREE_TIER:
             if self.layers:
@@ -64,7 +129,7 @@ class Estimator:
         return fit
 
     def _fit_curve(self, specification: Specification, clock: Clock | Curve) -> FittedModel:
-        curve, fixed = specification.curve, specification.fixed
+        curve, fixed = self.make_curve(specification.curve), specification.fixed
         problem = FittingProblem(curve, self._objective, clock, fixed, make_amplitude_anchor(curve, fixed))
         solution = check_and_solve(problem, self.data, self.method)
         if specification.least_total and solution.growth.count_faults_left(0.0) < specification.least_total:

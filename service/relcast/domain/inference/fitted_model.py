@@ -1,13 +1,17 @@
-"""Which model to fit, and the fitted model with its criteria."""
+"""Which model to fit, and the fitted model: the one interface through which every kind is ranked and questioned.
+
+`FittedModel` answers for a curve. Another kind overrides what differs, so that callers need not tell them apart.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Protocol
 
 from relcast.domain.clocks import TIME
 from relcast.domain.clocks.readings import Window
-from relcast.domain.curves.definition import Curve
+from relcast.domain.curves.definition import ModelDefinition
 from relcast.domain.data import Array, Failures
 from relcast.domain.fitting.objectives import Method
 from relcast.domain.fitting.solution import MOST_EXTRAPOLATION, Solution
@@ -20,18 +24,55 @@ from relcast.domain.inference.criteria import (
     compute_log_likelihood,
     estimate_dispersion,
 )
+from relcast.domain.inference.intervals import FaultIntervals, Interval, add_poisson_spread, compute_solution_intervals
+from relcast.domain.inference.parameter_intervals import compute_parameter_intervals
 from relcast.domain.models.mean_value import Model
+from relcast.text import about_models
 
 
 @dataclass(frozen=True)
 class Specification:
-    curve: Curve
+    curve: ModelDefinition
     clock: str = TIME
     fixed: Mapping[str, float] = field(default_factory=dict)
     # When unlabelled three-tier testing moved from the first layer to the second, and to the third.
     phase_ends: tuple[float, float] | None = None
     # Faults carried in from an earlier release, below which the total may not fall.
     least_total: float = 0.0
+    covariates: tuple[str, ...] = ()
+    # Whether to fit the best subset of those covariates, rather than them all.
+    selects_covariates: bool = False
+
+
+class Boundable(Protocol):
+    @property
+    def boundless(self) -> bool: ...
+
+
+class Optimum(Protocol):
+    """Where a search ended, as far as a fit's status needs to know."""
+
+    @property
+    def at_boundary(self) -> bool: ...
+    @property
+    def limits(self) -> dict[str, str]: ...
+    @property
+    def on_ridge(self) -> bool: ...
+    @property
+    def growth(self) -> Boundable: ...
+
+
+@dataclass(frozen=True, eq=False)
+class TriedSubset:
+    """One subset of the covariates, with its fit or the reason why it has none."""
+
+    covariates: tuple[str, ...]
+    fit: "FittedModel | None" = None
+    refusal: str | None = None
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        return self.fit.rank if self.fit else (2, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +112,32 @@ class FittedModel:
     # The fit of the clock in use first, then any that it was chosen from.
     clock_fits: Sequence[FittedClock] = ()
     layers: Sequence[FittedLayer] = ()
+    # Where the covariates were selected: every subset that was tried, best first.
+    subsets: Sequence[TriedSubset] = ()
+    tried_all_subsets: bool = True
+
+    @property
+    def sole_solution(self) -> Optimum | None:
+        """The optimum that explains the fit's status. Labelled layers each have their own."""
+        return (
+            self.solutions[0] if len(self.solutions) == 1 and not any(each.solution for each in self.layers) else None
+        )
+
+    @property
+    def is_a_step(self) -> bool:
+        return any(solution.is_a_step for solution in self.solutions)
+
+    @property
+    def change_time(self) -> float | None:
+        """When the model's parameters change, if they do."""
+        return self.parameters.get("tau")
+
+    @cached_property
+    def lacks_planned_covariates(self) -> bool:
+        """Whether it says nothing past the data's end, since its covariates are not known there."""
+        return bool(self.specification.covariates) and math.isnan(
+            self.model.mean(math.nextafter(self.data.end, math.inf))
+        )
 
     @property
     def at_boundary(self) -> bool:
@@ -79,6 +146,31 @@ class FittedModel:
     @property
     def identified(self) -> int:
         return sum(solution.identified for solution in self.solutions)
+
+    def list_notes(self) -> list[str]:
+        """List what a reader must know about this kind of fit."""
+        notes: list[str] = [about_models.COEFFICIENTS_ARE_ASSOCIATIONS()] if self.specification.covariates else []
+        if self.lacks_planned_covariates:
+            notes.append(about_models.NEEDS_PLANNED_COVARIATES(names=self.specification.covariates))
+        if self.subsets:
+            notes.append(about_models.SUBSET_SELECTED(subsets=len(self.subsets)))
+        if self.subsets and not self.subsets[0].covariates:
+            notes.append(about_models.NO_COVARIATE_HELPS())
+        if not self.tried_all_subsets:
+            notes.append(about_models.SUBSETS_SEARCHED_FORWARD())
+        return notes
+
+    def compute_fault_intervals(self, level: float | None) -> list[FaultIntervals]:
+        """Compute the intervals of the whole, or of each labelled layer. With no level there are only estimates."""
+        return [compute_solution_intervals(solution, self.method, level) for solution in self.solutions]
+
+    def compute_parameter_intervals(self, parts: Sequence[FaultIntervals], level: float) -> dict[str, Interval]:
+        """Compute the interval of each estimated parameter. `parts` are from `compute_fault_intervals`."""
+        return compute_parameter_intervals(self, parts, level)
+
+    def to_count_interval(self, faults: Interval, level: float) -> Interval:
+        """Turn the interval of the faults expected into one for their actual number."""
+        return add_poisson_spread(faults, level)
 
     def can_project(self, failures: float, until: float) -> bool:
         """Tell whether a projection means anything.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -13,10 +13,12 @@ from relcast.domain.fitting.problem import Quantity
 from relcast.domain.fitting.profile import Profile
 from relcast.domain.fitting.solution import Solution
 from relcast.domain.fitting.wald import Wald
-from relcast.domain.inference.fitted_model import FittedModel
 from relcast.domain.models.mean_value import MeanValueFunction
 from relcast.domain.models.measures import count_faults_left, count_faults_to_be_introduced
 from relcast.domain.numerics.floats import ignore_float_errors
+
+if TYPE_CHECKING:
+    from relcast.domain.inference.fitted_model import FittedModel
 
 # The exact inverse fails for huge means, long after the distribution has become normal.
 NORMAL_FROM = 1e7
@@ -99,7 +101,7 @@ def _compute_wald_intervals(solution: Solution, wald: Wald) -> dict[str, Interva
     return {name: interval for name, interval in intervals.items() if interval.lower < interval.upper}
 
 
-def combine_intervals(fit: FittedModel, parts: Sequence[FaultIntervals]) -> FaultIntervals:
+def combine_intervals(fit: "FittedModel", parts: Sequence[FaultIntervals]) -> FaultIntervals:
     """Combine the intervals of a fit's solutions, one for each layer, into those of the whole."""
     if not fit.layers:
         return parts[0]

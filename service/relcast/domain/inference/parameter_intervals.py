@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,13 +12,17 @@ from relcast.domain.curves.three_tier import THREE_TIER, layer_shares
 from relcast.domain.data import Array
 from relcast.domain.fitting.profile import Profile
 from relcast.domain.fitting.solution import Solution
-from relcast.domain.inference.fitted_model import FittedModel
 from relcast.domain.inference.intervals import FaultIntervals, Interval
 from relcast.domain.numerics.floats import ignore_float_errors
 
+if TYPE_CHECKING:
+    from relcast.domain.inference.fitted_model import FittedModel
+
 
 @ignore_float_errors
-def compute_parameter_intervals(fit: FittedModel, parts: Sequence[FaultIntervals], level: float) -> dict[str, Interval]:
+def compute_parameter_intervals(
+    fit: "FittedModel", parts: Sequence[FaultIntervals], level: float
+) -> dict[str, Interval]:
     """Compute the interval of each estimated parameter. `parts` are the fault intervals of the fit's solutions."""
     found = [
         _compute_profile_intervals(solution, part, level) if fit.method == "mle" else part.parameters
@@ -31,6 +36,7 @@ def _compute_profile_intervals(solution: Solution, faults: FaultIntervals, level
 
     An end is infinite where the data sets no limit. At a boundary both are NaN, since the likelihood ratio is not
     chi-squared there. So they are where a parameter was merged, since the others would then depend on its value.
+    The coefficients of covariates keep theirs at a limit of the baseline, which is a Poisson regression.
     """
     problem, curve = solution.problem, solution.problem.curve
     estimates = solution.parameters() | solution.clock_parameters()
@@ -39,10 +45,14 @@ def _compute_profile_intervals(solution: Solution, faults: FaultIntervals, level
     if curve.name == THREE_TIER.name:
         names = ["a1", "a2", "a3", *(name for name in names[1:] if not name.startswith("share"))]
         estimates |= _split_total(estimates)
-    if solution.at_boundary or solution.merged or not names:
-        return {name: Interval(estimates[name]) for name in names}
-    profile, found = faults.profile or Profile(solution, level), {}
-    if curve.amplitude in names and curve.has_total and not curve.generation_parameter:
+    found = {}
+    if solution.at_boundary or solution.merged:
+        kept = [each.name for each in curve.parameters if each.is_coefficient and math.isfinite(estimates[each.name])]
+        found = {name: Interval(estimates[name]) for name in names if name not in kept}
+    if len(found) == len(names):
+        return found
+    profile = faults.profile or Profile(solution, level)
+    if curve.amplitude in names and curve.amplitude not in found and curve.has_total and not curve.generation_parameter:
         # The amplitude is the total, whose interval is already known.
         found[curve.amplitude] = faults.total
     traced = [name for name in names if name not in found]
@@ -73,7 +83,7 @@ def _split_total(values: Mapping[str, Values]) -> dict[str, Values]:
     return {f"a{number}": values["total"] * share for number, share in enumerate(shares, 1)}
 
 
-def _name_layer_intervals(fit: FittedModel, parts: Sequence[Mapping[str, Interval]]) -> dict[str, Interval]:
+def _name_layer_intervals(fit: "FittedModel", parts: Sequence[Mapping[str, Interval]]) -> dict[str, Interval]:
     """Name the intervals of a three-tier fit's solutions as the fit names its parameters: `a1`, `b1` and so on."""
     labelled = any(layer.data for layer in fit.layers)
     found = {} if labelled else dict(parts[0])
@@ -88,7 +98,7 @@ def _name_layer_intervals(fit: FittedModel, parts: Sequence[Mapping[str, Interva
 
 
 def _derive_factor_intervals(
-    fit: FittedModel, totals: Mapping[str, Interval], *, independent: bool
+    fit: "FittedModel", totals: Mapping[str, Interval], *, independent: bool
 ) -> dict[str, Interval]:
     """Derive the intervals of `a` and of each `r_i = 1 - a_i / a`, where the caller has fixed one of them.
 

@@ -92,5 +92,6 @@ def _refit_prefix(estimator: Estimator, fit: FittedModel, time: float) -> Model 
 
 
 def _compute_u_values(model: Model, data: FailureTimes, start: float, end: float) -> Array:
+    model = model.conditioned_on(data)
     times = np.append(start, data.times[(data.times > start) & (data.times <= end)])
     return -np.expm1(-count_expected_failures(model, times[:-1], times[1:]))  # type: ignore[no-any-return]

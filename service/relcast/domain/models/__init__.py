@@ -1,1 +1,1 @@
-"""Non-homogeneous Poisson process (NHPP) models whose parameters are known, and what can be read from them."""
+"""Models whose parameters are known, and what can be read from them."""

@@ -1,4 +1,4 @@
-"""NHPP models whose parameters are known: a mean value function on a clock, or a sum of them for layers.
+"""What every model with known parameters offers, and the NHPPs: a curve on a clock, or a sum of them for layers.
 
 In a non-homogeneous Poisson process the failures between two times are Poisson with mean `m(end) - m(start)`, where m
 is the mean value function. Its derivative is the failure intensity.
@@ -8,16 +8,25 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Protocol, Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
+from scipy import special
 
 from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, Window, WindowClock
 from relcast.domain.curves.definition import Curve, Values, log_exponential_cdf
+from relcast.domain.data import FailureCounts, Failures
 from relcast.domain.numerics.floats import ignore_float_errors
 
 
 class Model(Protocol):
+    """A process of failures. The methods with a body are those of a Poisson process; other kinds override them."""
+
+    if TYPE_CHECKING:
+        # At run time a property would stand in the way of the dataclasses' field.
+        @property
+        def clock(self) -> Clock: ...
+
     def mean(self, time: Values) -> Values:
         """Expected failures by `time`."""
 
@@ -30,14 +39,44 @@ class Model(Protocol):
         """`m(infinity) - m(time)`."""
 
     @property
-    def clock(self) -> Clock: ...
-
-    @property
     def total(self) -> float:
         """Faults in all, whether or not testing will reach them. May be infinite."""
 
     def retimed(self, change: Callable[[Clock], Clock]) -> Self:
         """The same model with its clock changed."""
+
+    def count_faults_left(self, time: Values) -> Values:
+        """Count the faults in the software at a time, whether or not the clock will reach them."""
+        return self.total - self.mean(time)
+
+    def conditioned_on(self, data: Failures) -> Self:
+        """Give the model once these failures have been seen. A Poisson process has no memory."""
+        return self
+
+    def log_reliability(self, start: Values, end: Values) -> Values:
+        """Give the logarithm of the chance of no failure from `start` to `end`."""
+        return -count_expected_failures(self, start, end)
+
+    def compute_next_failure_density(self, start: float, end: float) -> float:
+        """Compute the density at `end` of the first failure after `start`."""
+        return float(compute_intensity(self, end)) * math.exp(self.log_reliability(start, end))
+
+    def compute_chance_of_no_more(self, time: float) -> float:
+        return math.exp(-self.to_come(time))
+
+    def compute_remaining_variance(self, time: float) -> float:
+        """Compute the variance of the number of failures after a time."""
+        return float(self.to_come(time))
+
+    @ignore_float_errors
+    def compute_log_likelihood(self, data: Failures, since: float = 0.0) -> float:
+        """Compute the log-likelihood of what was observed after `since`, constants included."""
+        expected = float(self.mean(data.end) - self.mean(since) if since else self.mean(data.end))
+        if isinstance(data, FailureCounts):
+            busy = (data.counts > 0) & (data.period_ends > since)
+            counts, log_means = data.counts[busy], self.log_between(data.edges[:-1][busy], data.period_ends[busy])
+            return float(counts @ log_means - special.gammaln(counts + 1).sum()) - expected
+        return float(self.log_intensity(data.times[data.times > since] if since else data.times).sum()) - expected
 
 
 def log_difference(log_before: Values, log_after: Values) -> Values:
@@ -57,7 +96,7 @@ def compute_log_cdf(curve: Curve, reading: Values, values: Sequence[Values]) -> 
 
 
 @dataclass(frozen=True, eq=False)
-class MeanValueFunction:
+class MeanValueFunction(Model):
     """`m(t) = a G(W(t))`, for a curve G on a clock W.
 
     `boundless` marks a fit at a limit of its family, whose huge total stands for infinity. `generation_known` is
@@ -129,7 +168,7 @@ class MeanValueFunction:
 
 
 @dataclass(frozen=True, eq=False)
-class LayeredModel:
+class LayeredModel(Model):
     """A system whose failures are those of its layers. Each layer runs on the shared clock within its own window."""
 
     layers: Sequence[tuple[MeanValueFunction, Window]]
@@ -152,6 +191,9 @@ class LayeredModel:
 
     def to_come(self, time: Values) -> Values:
         return sum(part.to_come(time) for part in self.parts)
+
+    def count_faults_left(self, time: Values) -> Values:
+        return sum(part.count_faults_left(time) for part in self.parts)
 
     @property
     def total(self) -> float:

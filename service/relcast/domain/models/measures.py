@@ -1,4 +1,4 @@
-"""Reliability measures of an NHPP. NaN means that the clock is not known that far, and infinity means never."""
+"""Reliability measures of a model. NaN means that the clock is not known that far, and infinity means never."""
 
 import math
 from dataclasses import dataclass
@@ -7,11 +7,9 @@ import numpy as np
 
 from relcast.domain.data import Array
 from relcast.domain.models.mean_value import (
-    LayeredModel,
     MeanValueFunction,
     Model,
     compute_intensity,
-    count_expected_failures,
 )
 from relcast.domain.numerics.floats import ignore_float_errors
 from relcast.domain.numerics.root_finding import Condition, find_lasting_start, make_time_grid
@@ -32,6 +30,7 @@ class ReliabilityMeasures:
     faults_left: float = math.nan
     faults_to_be_introduced: float = math.nan
     detection_rate_on_clock: float = math.nan
+    remaining_faults_variance: float = math.nan
 
 
 def get_generation_rate(model: Model) -> float:
@@ -41,11 +40,7 @@ def get_generation_rate(model: Model) -> float:
 
 def count_faults_left(model: Model, time: float) -> float:
     """Count the faults in the software at a time, whether or not the clock will reach them."""
-    if isinstance(model, LayeredModel):
-        return sum(count_faults_left(part, time) for part in model.parts)
-    if isinstance(model, MeanValueFunction):
-        return float(model.count_faults_left(time))
-    return model.total - float(model.mean(time))
+    return float(model.count_faults_left(time))
 
 
 def count_faults_to_be_introduced(model: Model, time: float) -> float:
@@ -66,9 +61,9 @@ def compute_measures(model: Model, time: float, mission: float, typical: float) 
     left = count_faults_left(model, time)
     rate, remaining = np.float64(compute_intensity(model, time)), np.float64(model.to_come(time))
     detection_rate = rate / left if math.isfinite(left) else math.nan
-    in_mission = float(count_expected_failures(model, time, time + mission))
+    log_reliability = float(model.log_reliability(time, time + mission))
     median = find_lasting_time(
-        model, lambda later: count_expected_failures(model, time, later) >= math.log(2), make_time_grid(time, typical)
+        model, lambda later: model.log_reliability(time, later) <= -math.log(2), make_time_grid(time, typical)
     )
     return ReliabilityMeasures(
         expected_failures=float(model.mean(time)),
@@ -76,14 +71,15 @@ def compute_measures(model: Model, time: float, mission: float, typical: float) 
         remaining_faults=float(remaining),
         detection_rate=float(detection_rate),
         mtbf=float(1 / rate),
-        reliability=math.exp(-in_mission),
-        failure_probability=-math.expm1(-in_mission),
-        next_failure_density=float(compute_intensity(model, time + mission)) * math.exp(-in_mission),
+        reliability=math.exp(log_reliability),
+        failure_probability=0 - math.expm1(log_reliability),
+        next_failure_density=model.compute_next_failure_density(time, time + mission),
         median_time_to_failure=median - time,
-        probability_of_no_more_failures=math.exp(-remaining),
+        probability_of_no_more_failures=model.compute_chance_of_no_more(time),
         faults_left=left,
         faults_to_be_introduced=count_faults_to_be_introduced(model, time),
         detection_rate_on_clock=float(detection_rate / np.exp(model.clock.log_speed(np.float64(time)))),
+        remaining_faults_variance=model.compute_remaining_variance(time),
     )
 
 
@@ -94,9 +90,9 @@ def find_lasting_time(model: Model, holds: Condition, grid: Array) -> float:
 
 
 def find_time_to_reliability(model: Model, reliability: float, mission: float, typical: float) -> float:
-    most = -math.log(reliability)
+    least = math.log(reliability)
     return find_lasting_time(
-        model, lambda times: count_expected_failures(model, times, times + mission) <= most, make_time_grid(0, typical)
+        model, lambda times: model.log_reliability(times, times + mission) >= least, make_time_grid(0, typical)
     )
 
 

@@ -10,8 +10,6 @@ from relcast.domain.clocks.readings import Clock
 from relcast.domain.fitting.solution import UnfittableError
 from relcast.domain.inference.estimator import Estimator
 from relcast.domain.inference.fitted_model import FittedModel
-from relcast.domain.models.mean_value import LayeredModel
-from relcast.domain.models.simulation import simulate_failures
 from relcast.domain.planning.exact import ExactSearch
 from relcast.domain.planning.tradeoff import Tradeoff
 
@@ -27,22 +25,9 @@ def bootstrap_best_times(
     dispersion = fit.dispersion if fit.dispersion > 1 else 1.0
     while True:
         try:
-            model = _replicate(estimator, fit, random, dispersion).fit(fit.specification).model.retimed(retime)
+            model = estimator.replicate(fit, random, dispersion).fit(fit.specification).model.retimed(retime)
         except UnfittableError:
             yield math.nan
             continue
         replicate = replace(tradeoff, model=model)
         yield ExactSearch(replicate).best if math.isfinite(replicate.content) else math.inf
-
-
-def _replicate(estimator: Estimator, fit: FittedModel, random: np.random.Generator, dispersion: float) -> Estimator:
-    data = simulate_failures(fit.model, fit.data, random, dispersion)
-    layers = list(estimator.layers)
-    if isinstance(fit.model, LayeredModel):
-        for index, (layer, fitted) in enumerate(zip(layers, fit.layers, strict=False)):
-            if fitted.model_index is not None:
-                drawn = simulate_failures(fit.model.parts[fitted.model_index], layer.failures, random, dispersion)
-                layers[index] = replace(layer, failures=drawn)
-    # The effort is the same in every replicate, so its fits are kept. A caller's weights fit only the original times.
-    weights = estimator.weights if len(data.points) == len(fit.data.points) else None
-    return replace(estimator, data=data, layers=layers, weights=weights)
