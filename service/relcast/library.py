@@ -57,6 +57,7 @@ def analyze(**arguments: Unpack[AnalysisKeywords]) -> Analysis:
         counts: Failures in each period, not cumulative.
         period_ends: When each period ends. Defaults to 1, 2, 3...
         effort, usage: Testing effort, or use in the field, in each period.
+        covariates: Activities measured in each period, such as test cases run: a dict by name, or a pandas table.
         failure_times: The time of each failure since the start, in order; not the gaps between them.
         observed_until: The end of observation. Defaults to the last failure.
         layers: A dict for each tier or component, with its `name` and its `counts` or `failure_times`.
@@ -115,6 +116,7 @@ def analyze_file(path: File, **options: Unpack[UploadKeywords]) -> Analysis:
         sheet: A workbook's sheet, by name or number.
         layout: "counts", "cumulative_counts", "gaps", "times" or "defects".
         columns: Each meaning with its column's name or number, as in {"count": "Bugs found"}.
+        covariates: The columns to read as covariates, by name or number; [] for none.
         date_order, decimal, separator, encoding: As in "dmy", "comma", "semicolon" and "cp1252".
         release: One of the file's releases or versions.
         period, time_zone: Count defects by "day", "week" or "month", with days that begin in this zone.

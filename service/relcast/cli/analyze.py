@@ -28,6 +28,7 @@ def analyze(
     option: Annotated[
         list[str] | None, typer.Option("--option", "-o", help="Any other field of an upload, as NAME=VALUE.")
     ] = None,
+    covariates: Annotated[Text, typer.Option(help="The columns of activities, as in Tests,Churn; [] for none.")] = None,
 ) -> None:
     """Print the analysis that an upload of this file would get."""
     from relcast.analysis.reports import build_report
@@ -39,7 +40,7 @@ def analyze(
     from relcast.web.release_report import render_report
 
     flags = {"sheet": sheet, "layout": layout, "date_order": date_order, "period": period, "release": release}
-    flags |= {"columns": columns, "models": models, "method": method, "time_unit": time_unit}
+    flags |= {"columns": columns, "models": models, "method": method, "time_unit": time_unit, "covariates": covariates}
     fields = {name: value or "" for name, value in flags.items()} | dict(map(_pair, option or ()))
     upload, wanted = (
         parse_form(UploadRequest, fields),

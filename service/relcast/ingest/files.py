@@ -20,6 +20,7 @@ from relcast.ingest.grid import Grid
 from relcast.ingest.series.assembly import Series, validate_failure_data
 from relcast.ingest.tables.by_release import read_failure_table
 from relcast.ingest.tables.column_roles import assign_column_roles, holds_dates, holds_numbers
+from relcast.ingest.tables.covariate_columns import hide_stated_covariates
 from relcast.ingest.tables.headers import find_table
 from relcast.ingest.tables.issues import find_issue_columns, presume_defects, read_issues
 from relcast.ingest.tables.orientation import turn_upright
@@ -62,10 +63,17 @@ class FileContents:
 
 def read_file(content: bytes, options: ReadOptions) -> FileContents:
     try:
-        return _read_content(content, options)
+        contents = _read_content(content, options)
     except ChoiceNeededError as refusal:
         size = len(content) * (_WORKBOOK_COST if is_workbook(content) else 1)
         raise add_advice(refusal, options, partial(_read_content, content), size) from None
+    if options.covariates and contents.source.layout not in ("counts", "cumulative_counts"):
+        raise InputError(
+            f"covariates go with a table of counts per period, and the file holds "
+            f"{contents.source.layout.replace('_', ' ')}; leave them out, or send such a table.",
+            "covariates",
+        )
+    return contents
 
 
 def _read_content(content: bytes, options: ReadOptions) -> FileContents:
@@ -77,7 +85,7 @@ def _read_content(content: bytes, options: ReadOptions) -> FileContents:
         grid = read_markup(text)
     elif (bare := unwrap_json(text)) is None:
         grid = read_delimited(text, options)
-    elif own := _read_own_format(documents := parse_documents(bare), encoding):
+    elif own := _read_own_format(documents := parse_documents(bare), options, encoding):
         return own
     elif listed := _read_tracker_list(documents, options, encoding):
         return listed
@@ -128,7 +136,7 @@ def _read_grid(grid: Grid, options: ReadOptions) -> FileContents:
         return consistent[0]
 
 
-def _read_own_format(documents: list[Any], encoding: str) -> FileContents | None:
+def _read_own_format(documents: list[Any], options: ReadOptions, encoding: str) -> FileContents | None:
     """FailureData, alone or as the `data` of a request."""
     document = documents[0] if len(documents) == 1 and isinstance(documents[0], dict) else {}
     fields = document["data"] if isinstance(document.get("data"), dict) else document
@@ -136,7 +144,20 @@ def _read_own_format(documents: list[Any], encoding: str) -> FileContents | None
         return None
     data = validate_failure_data(fields)
     rows = len(fields.get("counts") or fields.get("failure_times") or ())
-    return FileContents(Grid("json", [], encoding=encoding).source(data.kind, {}, rows), [Series(data)])
+    source = Grid("json", [], encoding=encoding).source(data.kind, {}, rows)
+    if data.kind == "counts":
+        data.covariates = _pick_covariates(data.covariates or {}, options) or None
+        source.covariates = list(data.covariates or ())
+    return FileContents(source, [Series(data)])
+
+
+def _pick_covariates(held: dict[str, list[float]], options: ReadOptions) -> dict[str, list[float]]:
+    wanted = list(held if options.covariates is None else map(str, options.covariates))
+    if lacking := [name for name in wanted if name not in held]:
+        raise InputError(
+            f"covariates has {lacking[0]!r}, which the file lacks; it has: {', '.join(held) or 'none'}.", "covariates"
+        )
+    return {name: held[name] for name in wanted}
 
 
 def _read_table(table: Table) -> FileContents:
@@ -150,7 +171,7 @@ def _read_table(table: Table) -> FileContents:
     if layout == "defects" or (layout is None and _lists_issues(table, of_issues)):
         return _read_issue_table(table, of_issues)
     in_hours = convert_durations(table)
-    columns = assign_column_roles(table)
+    columns = assign_column_roles(hide_stated_covariates(table))
     if any(columns.roles.get(role) in in_hours for role in ("gap", "failure_time", "time", "length")):
         columns.time_unit = "hour"
     if columns.has_counts or columns.has_times:

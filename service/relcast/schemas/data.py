@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import chain, pairwise
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
 from relcast.schemas.base import (
     LARGEST_NUMBER,
@@ -20,6 +20,7 @@ from relcast.schemas.base import (
 
 MOST_LAYERS = 100
 MOST_COVARIATES = 20
+LONGEST_COVARIATE_NAME = 100
 MOST_FAILURES_IN_A_PERIOD = 10**9
 
 
@@ -34,6 +35,16 @@ def _whole_counts(values: Any) -> Any:
     return [int(value) if isinstance(value, float) and value.is_integer() else value for value in values]
 
 
+def _fits_in_a_header(name: str) -> str:
+    """A download must give the name back as it was."""
+    if name != name.strip() or len(name) > LONGEST_COVARIATE_NAME:
+        raise ValueError(
+            f"A covariate's name has at most {LONGEST_COVARIATE_NAME} characters, and no space at either end; change it"
+        )
+    return name
+
+
+CovariateName = Annotated[Label, AfterValidator(_fits_in_a_header)]
 # fail_fast keeps a long list of bad values from becoming an equally long list of errors.
 Count = Annotated[int, Field(ge=0, le=MOST_FAILURES_IN_A_PERIOD, strict=True)]
 Counts = Annotated[list[Count], Field(fail_fast=True), BeforeValidator(_whole_counts), FEW_ENOUGH_PERIODS]
@@ -82,9 +93,11 @@ class CountsData(Request):
     usage: PerPeriod | None = Field(None, description="Field use in each period, not cumulative.")
     layers: list[LayerCounts] | None = Field(None, max_length=MOST_LAYERS)
     severities: dict[Severity, Counts] | None = Field(None, description="The counts of each severity.")
-    covariates: dict[Label, Measurements] | None = Field(
+    covariates: dict[CovariateName, Measurements] | None = Field(
         None,
         max_length=MOST_COVARIATES,
+        # Stored fits hold a digest of their data's JSON, and would all turn stale if it gained a null.
+        exclude_if=lambda covariates: not covariates,
         description="Activities measured in each period, such as test cases run or staff hours, by name.",
     )
 
@@ -112,6 +125,7 @@ class CountsData(Request):
         for name, values in (("period_ends", self.period_ends), ("effort", self.effort), ("usage", self.usage)):
             if values is not None:
                 _check_length(values, periods, name)
+        self.covariates = self.covariates or None
         for name, values in (self.covariates or {}).items():
             _check_length(values, periods, f"covariates[{name!r}]")
         for index, (before, after) in enumerate(pairwise(self.period_ends), 1):

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, Field
 
 from relcast.schemas.base import Label, PathName, Request, Severity
+from relcast.schemas.data import MOST_COVARIATES
 from relcast.schemas.source import Layout
 
 Period = Literal["day", "week", "month"]
@@ -143,6 +144,14 @@ class FileOptions(Request):
         {}, description='Each meaning with its column\'s name or number, in JSON: `{"count": "Bugs found"}`.'
     )
     release: PathName | None = Field(None, description="Picks one of the file's releases, or names the one it is for.")
+    covariates: list[Label | int] | None = Field(
+        None,
+        max_length=MOST_COVARIATES,
+        # An import's idempotency key is tied to the JSON of its options.
+        exclude_if=lambda covariates: covariates is None,
+        description="The columns to read as covariates, by name or number; `[]` for none. Defaults to those of "
+        "C-SFRAT's layout, and those named like test cases, coverage, staff hours or churn.",
+    )
 
 
 class ReadOptions(FileOptions):

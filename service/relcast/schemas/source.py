@@ -43,3 +43,4 @@ class Source(Response, WithNoteCodes, WithWarningCodes):
     words: list[WordCount] = Field(
         [], description="For issues: the whole file's types, resolutions and severities; up to 100 of each field."
     )
+    covariates: list[str] = Field([], description="The covariates that were read, each named after its column.")

@@ -15,7 +15,7 @@ from relcast.schemas.reading import CountingRules, FileOptions, IdPrefix, Period
 
 Options = TypeVar("Options", bound=BaseModel)
 
-_LISTS = ("models", "include", "severities", "weights")
+_LISTS = ("models", "include", "severities", "weights", "covariates")
 _JSON = ("columns", "rules", "forecast", "measures", "warranty", "level", "eventual_total")
 
 
@@ -68,7 +68,7 @@ def _validated(schema: type[Options], values: Any) -> Options:
 
 
 def _decoded(name: str, text: str) -> Any:
-    if name in _LISTS and not text.startswith("["):
+    if name in _LISTS and not text.startswith(("[", "{")):
         items = [item.strip() for item in text.split(",")]
         if name == "models":
             return [dict(zip(("model", "clock"), item.split(":", 1), strict=False)) for item in items]

@@ -80,8 +80,47 @@ MONTHS_TRANSLATED = Reason("months_translated", "The months under {column} were 
 ONLY_DATE_COLUMN = Reason(
     "only_date_column", "{column} is the only column of dates or periods, so it is the time axis."
 )
+COVARIATES_READ = Reason(
+    "covariates_read", "These columns were read as covariates: {columns}. To choose others or none, give covariates."
+)
+COVARIATE_LEFT_OUT = Reason(
+    "covariate_left_out", "{column} was not read as a covariate, since it {cause}; to use it, name it in covariates."
+)
+NEVER_VARIES = Wording("has the same value in every period")
+LIKE_IDENTIFIER = Wording("looks like an id")
+LIKE_FAILURES = Wording("looks like a part or a result of the failures")
+LIKE_RUNNING_TOTAL = Wording("looks like a running total or an id")
+DIFFERS_WITHIN_PERIODS = Wording("is a share that differs between the rows of a period")
+REPEATS_COLUMN = Wording("only repeats {other}")
+COVARIATE_NAMED_CUMULATIVE = Reason(
+    "covariate_named_cumulative", "{column} is named as a running total, so its covariate is its rise in each period."
+)
+COVARIATES_ZERO_IN_GAPS = Reason(
+    "covariates_zero_in_missing_periods", "In each period that the file passes over, the covariates were taken as 0."
+)
 
 # Warnings.
+COVARIATE_DOUBTFUL = Reason(
+    "covariate_doubtful", "{column} was read as a covariate, but it {cause}, so a fit on it may mean nothing."
+)
+COVARIATE_READ_AS_CUMULATIVE = Reason(
+    "covariate_read_as_cumulative",
+    "{column} never falls, or hardly ever, so its covariate is its rise in each period. To use it as it stands, name "
+    "it in covariates.",
+)
+COVARIATE_MAYBE_CUMULATIVE = Reason(
+    "covariate_may_be_cumulative",
+    "{column} never falls, or hardly ever, and was read as each period's own value. If it is a running total, put "
+    "Cumulative in its name.",
+)
+COVARIATE_UNREADABLE = Reason(
+    "covariate_unreadable",
+    "Row {row} has {value!r} under {column}, so that column was not read as a covariate; correct it to use it.",
+)
+COVARIATE_DECIMAL_UNCLEAR = Reason(
+    "covariate_decimal_unclear",
+    "The decimal mark under {column} is not clear, so that column was not read as a covariate; give decimal to use it.",
+)
 UNKNOWN_TYPES = Reason(
     "unknown_types",
     "These types are not known, and were not counted: {words}. If one is a defect, add it to the rule defect_types.",

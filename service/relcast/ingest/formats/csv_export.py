@@ -9,6 +9,7 @@ from datetime import datetime
 from typing import Any
 
 from relcast.ingest.grid import FORMULA_STARTS
+from relcast.ingest.values.covariate_names import COVARIATE_MARK
 from relcast.schemas.data import CountsData, FailureData, TimesData
 from relcast.schemas.fit import Fit, FitCriteria
 
@@ -40,7 +41,13 @@ def write_data_csv(data: FailureData) -> bytes:
     first = ["period_end", "failures_in_period"] if isinstance(data, CountsData) else ["failure_time", "indicator"]
     optional = ("effort_in_period", "usage_in_period", "layer", "severity", "tested_from", "tested_until")
     names = first + [name for name in optional if any(row.get(name) is not None for row in rows)]
+    if isinstance(data, CountsData):
+        names += _list_covariate_columns(data)
     return write_csv(names, ([row.get(name) for name in names] for row in rows))
+
+
+def _list_covariate_columns(data: CountsData) -> dict[str, list[float]]:
+    return {f"{COVARIATE_MARK} {name}": values for name, values in (data.covariates or {}).items()}
 
 
 def _parts(data: FailureData) -> Iterator[tuple[dict[str, Any], Counter[float]]]:
@@ -74,7 +81,7 @@ def _parts(data: FailureData) -> Iterator[tuple[dict[str, Any], Counter[float]]]
 
 
 def _count_rows(data: CountsData) -> Iterator[dict[str, Any]]:
-    parts = list(_parts(data))
+    parts, covariates = list(_parts(data)), _list_covariate_columns(data)
     for index, end in enumerate(data.period_ends):
         # The first period names every part, so that one with no failures is not lost.
         rows = [
@@ -86,6 +93,7 @@ def _count_rows(data: CountsData) -> Iterator[dict[str, Any]]:
         amounts = {
             f"{name}_in_period": values[index] for name in ("effort", "usage") if (values := getattr(data, name))
         }
+        amounts |= {name: values[index] for name, values in covariates.items()}
         yield from ({"period_end": end, **row} for row in (first | amounts, *others))
 
 

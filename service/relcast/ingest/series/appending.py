@@ -7,12 +7,14 @@ from typing import Any
 from relcast.errors import InputError
 from relcast.ingest.series.assembly import validate_failure_data
 from relcast.schemas.data import CountsData, FailureData, TimesData
+from relcast.text.formatting import format_list
 
 
 def append_failure_data(stored: FailureData, later: FailureData) -> FailureData:
     own: dict[str, Any]
     if isinstance(stored, CountsData) and isinstance(later, CountsData):
         own = {"period_ends": stored.period_ends + _period_ends(stored, later), **_amounts(stored, later)}
+        own["covariates"] = _join_covariates(stored, later)
         key, blanks = "counts", ([0] * len(stored.counts), [0] * len(later.counts))
     elif isinstance(stored, TimesData) and isinstance(later, TimesData):
         if (first := min(later.failure_times, default=later.end)) < stored.end:
@@ -67,6 +69,26 @@ def _amounts(stored: CountsData, later: CountsData) -> dict[str, list[float]]:
         if before or after:
             joined[name] = (before or []) + (after or [])
     return joined
+
+
+def _join_covariates(stored: CountsData, later: CountsData) -> dict[str, list[float]]:
+    before, after = stored.covariates or {}, later.covariates or {}
+    if not stored.counts or not later.counts:
+        return after if later.counts else before
+    if unknown := [repr(name) for name in after if name not in before]:
+        raise InputError(
+            f"The release has no covariate {format_list(unknown, 'or')} (it has "
+            f"{format_list([repr(name) for name in before]) or 'none'}); correct the name, leave it out, or replace "
+            "the data with PUT.",
+            "covariates",
+        )
+    if missing := [repr(name) for name in before if name not in after]:
+        raise InputError(
+            f"The new periods lack {format_list(missing)}; give every covariate that the release records, or replace "
+            "the data with PUT.",
+            "covariates",
+        )
+    return {name: values + after[name] for name, values in before.items()}
 
 
 def _join_series(halves: Sequence[dict[str, Any]], key: str, blanks: Sequence[list[Any]]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
@@ -41,15 +42,17 @@ def validate_failure_data(fields: Any) -> FailureData:
         raise InputError(f"The data cannot be used. {explain_errors(error.errors())[0].detail}") from None
 
 
+def tally_failures(entries: Iterable[FailureEntry], periods: int) -> list[int]:
+    counts = [0] * periods
+    for entry in entries:
+        counts[entry.place] += entry.failures
+    return counts
+
+
 def build_counts_data(
     entries: Iterable[FailureEntry], period_ends: list[float], windows: Any = None, **amounts: Any
 ) -> FailureData:
-    def tally(chosen: list[FailureEntry]) -> list[int]:
-        counts = [0] * len(period_ends)
-        for entry in chosen:
-            counts[entry.place] += entry.failures
-        return counts
-
+    tally = partial(tally_failures, periods=len(period_ends))
     return validate_failure_data(
         {"kind": "counts", "period_ends": period_ends, **amounts, **_split(list(entries), "counts", tally, windows)}
     )

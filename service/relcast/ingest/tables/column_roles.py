@@ -16,6 +16,7 @@ from relcast.ingest.values.column_names import (
     is_about_something_else,
     names_one_failure,
 )
+from relcast.ingest.values.covariate_names import names_activity
 from relcast.ingest.values.date_ranges import split_date_range
 from relcast.ingest.values.legends import split_legend
 from relcast.schemas.base import Severity
@@ -191,7 +192,9 @@ def _find_unexplained(table: Table, columns: Columns) -> list[int]:
     """Named columns of numbers that have been given no meaning."""
     taken = {*columns.roles.values(), *columns.parts.values(), *table.mapped().values()}
     named = [
-        at for at, name in enumerate(table.names) if name and at not in taken and not is_about_something_else(name)
+        at
+        for at, name in enumerate(table.names)
+        if name and at not in taken and not is_about_something_else(name) and not names_activity(name)
     ]
     return [column for column in named if holds_numbers(table, column)]
 

@@ -7,11 +7,12 @@ from typing import Any
 from relcast.errors import InputError
 from relcast.ingest.choices import Choice, ChoiceNeededError, list_choices
 from relcast.ingest.grid import ROWS_SHOWN, Row, cell_to_name, cell_to_text
-from relcast.ingest.series.assembly import FailureEntry, Series, build_counts_data
+from relcast.ingest.series.assembly import FailureEntry, Series, build_counts_data, tally_failures
 from relcast.ingest.tables.column_roles import find_column_severity
+from relcast.ingest.tables.covariates import CovariateReader
 from relcast.ingest.tables.period_ends import Timeline, read_timeline
 from relcast.ingest.tables.row_reader import SUSPECT_RISES, SUSPECT_ROWS, RowReader, looks_cumulative, never_falls
-from relcast.ingest.values.running_totals import falls_often, repair_running_total
+from relcast.ingest.values.running_totals import falls_often, repair_running_total, subtract_previous
 from relcast.schemas.base import Severity
 from relcast.text import about_files
 from relcast.text.folding import fold_to_words
@@ -21,7 +22,7 @@ from relcast.text.formatting import format_first
 SUSPECT_ROWS_WITH_SLIP = 12
 
 
-def read_counts(values: RowReader, rows: list[Row], release: str | None) -> Series:
+def read_counts(values: RowReader, rows: list[Row], release: str | None, covariates: CovariateReader) -> Series:
     found = read_timeline(values.table, values.columns, rows, values.amount)
     series: dict[tuple[str | None, Any], list[tuple[int, Row]]] = defaultdict(list)
     for index, period in enumerate(found.rows):
@@ -29,7 +30,9 @@ def read_counts(values: RowReader, rows: list[Row], release: str | None) -> Seri
             series[values.name(row, "layer"), values.severity(row)].append((index, row))
     entries = [entry for labels, own in series.items() for entry in _entries(values, own, *labels)]
     amounts = {name: spent for name in ("effort", "usage") if (spent := _per_period(values, found, name)) is not None}
-    data = build_counts_data(entries, found.ends, values.windows(rows), **amounts)
+    by_column = {values.roles[role]: amounts[name] for name in amounts if (role := _find_amount_role(values, name))}
+    measured = covariates.read(found, tally_failures(entries, len(found.ends)), by_column)
+    data = build_counts_data(entries, found.ends, values.windows(rows), covariates=measured, **amounts)
     return Series(data, release, found.time_unit or values.columns.time_unit, found.started_at)
 
 
@@ -148,23 +151,22 @@ def _differences(values: RowReader, rows: list[Row], totals: list[float], role: 
     ]:
         label = values.table.label(column)
         values.grid.warn(about_files.RUNNING_TOTAL_REPAIRED(column=label, rows=format_first(slips, ROWS_SHOWN)))
-    return [float(f"{after - before:.12g}") for before, after in pairwise([0.0, *repaired])]
+    return subtract_previous(repaired)
+
+
+def _find_amount_role(values: RowReader, name: str) -> str | None:
+    return next((role for role in (name, f"cumulative_{name}") if role in values.roles), None)
 
 
 def _per_period(values: RowReader, found: Timeline, name: str) -> list[float] | None:
-    role = next((role for role in (name, f"cumulative_{name}") if role in values.roles), None)
-    if role is None:
+    if (role := _find_amount_role(values, name)) is None:
         return None
     column, periods = values.roles[role], [period for period in found.rows if period]
     stated = [[values.amount(row, role) for row in period if cell_to_name(row.at(column))] for period in periods]
     if [] in stated:
         values.drop_column(role, periods[stated.index([])][0])
         return None
-    # A period's effort is often repeated on each of its rows; where the rows differ, each is its own part.
-    repeated = all(len(set(each)) == 1 for each in stated)
-    if repeated and any(len(each) > 1 for each in stated):
-        values.grid.note(about_files.AMOUNT_COUNTED_ONCE(amount=name))
-    amounts = [each[0] if repeated else sum(each) for each in stated]
+    amounts = values.merge_rows(stated, name)
     suspect = role == name and not _is_stated(values, role) and never_falls(amounts, SUSPECT_ROWS)
     if suspect and len(set(amounts)) > len(amounts) / 2:
         label = values.table.label(column)

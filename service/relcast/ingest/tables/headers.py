@@ -90,7 +90,7 @@ def _header(rows: Sequence[Row], grid: Grid, options: ReadOptions) -> tuple[list
         and any(_is_unit_line(row, top[numeric_from]) for row in above)
     ):
         return [], numeric_from
-    wanted = {fold_to_key(str(name)) for name in options.columns.values()}
+    wanted = {fold_to_key(str(name)) for name in (*options.columns.values(), *(options.covariates or ()))}
 
     def known(row: Row) -> int:
         names = {

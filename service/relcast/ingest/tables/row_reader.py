@@ -49,7 +49,8 @@ class RowReader:
         self._set_aside_notes()
         self._drop_spare_columns()
         numeric = {column: role in _WHOLE_ROLES for role, column in self.roles.items() if role not in _TEXT_ROLES}
-        self._decimals = table.decimals(numeric | dict.fromkeys(columns.parts.values(), True))
+        self._is_whole = numeric | dict.fromkeys(columns.parts.values(), True)
+        self._decimals = table.decimals(self._is_whole)
         graded = (
             {cell_to_name(cell).removesuffix(".0") for cell in table.filled(self.roles["severity"])}
             if "severity" in columns
@@ -118,6 +119,17 @@ class RowReader:
         return self.table.amount(
             row, column, self._decimals[column], whole=role in _WHOLE_ROLES or role in self.columns.parts
         )
+
+    def find_decimal_marks(self, further: list[int]) -> dict[int, numbers.Decimal]:
+        """For further columns, which have no say in how those with a role are read."""
+        return self.table.decimals(dict.fromkeys(further, False) | self._is_whole)
+
+    def merge_rows(self, stated: list[list[float]], name: str) -> list[float]:
+        """A period's amount is often repeated on each of its rows; where the rows differ, each is its own part."""
+        repeated = all(len(set(each)) == 1 for each in stated)
+        if repeated and any(len(each) > 1 for each in stated):
+            self.grid.note(about_files.AMOUNT_COUNTED_ONCE(amount=name))
+        return [each[0] if repeated else sum(each) for each in stated]
 
     def name(self, row: Row, role: str) -> str | None:
         return cell_to_name(row.at(self.roles[role])) or None if role in self.roles else None

@@ -219,7 +219,7 @@ def find_release_role(name: str) -> tuple[ReleaseRole, int] | None:
 @lru_cache(maxsize=4096)
 def find_table_role(name: str) -> tuple[TableRole, int] | None:
     words = set(fold_to_words(name).split())
-    cumulative = bool(words & _CUMULATIVE) or fold_to_words(name).endswith(("to date", "so far"))
+    cumulative = names_running_total(name)
     known = _TABLE_NAMES.get(fold_to_words(name)) or (None if cumulative else _TABLE_NAMES.get(_without_units(name)))
     if known:
         return known  # type: ignore[return-value]
@@ -264,6 +264,15 @@ def _role_by_words(words: set[str], cumulative: bool) -> TableRole | None:
         return "cumulative_usage" if cumulative else "usage"
     is_elapsed = "time" in words and (cumulative or words & {"unit", "units", "elapsed"})
     return "time" if is_elapsed or ({"t", "in"} <= words and len(words) == 3) else None
+
+
+def names_running_total(name: str) -> bool:
+    words = fold_to_words(name)
+    return not _CUMULATIVE.isdisjoint(words.split()) or words.endswith(("to date", "so far"))
+
+
+def mentions_failures(name: str) -> bool:
+    return any(map(_FAILURES.fullmatch, fold_to_words(name).split()))
 
 
 def names_one_failure(name: str) -> bool:

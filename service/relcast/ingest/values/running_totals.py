@@ -8,6 +8,8 @@ FEWEST_ROWS_TO_REPAIR = 6
 ROWS_FOR_EACH_SLIP = 10
 # No later row vouches for the last, so it may fall only a little.
 LARGEST_LAST_FALL = 0.1
+# Values climb if they rise so often, and give back at most this share of all that they gain.
+FEWEST_RISES, LARGEST_SETBACK = 3, 0.1
 
 
 def repair_running_total(totals: list[float]) -> list[float] | None:
@@ -38,6 +40,18 @@ def is_running_total_with_slips(values: list[float]) -> bool:
     if repaired is None or repaired == values:
         return False
     return 2 * sum(after > before for before, after in pairwise(repaired)) >= len(values)
+
+
+def climbs(values: list[float]) -> bool:
+    """Whether they go up but for small dips, as coverage does."""
+    steps = [after - before for before, after in pairwise(values)]
+    rises = [step for step in steps if step > 0]
+    return len(rises) >= FEWEST_RISES and sum(rises) - sum(steps) <= LARGEST_SETBACK * sum(rises)
+
+
+def subtract_previous(totals: list[float]) -> list[float]:
+    """Give each period's own amount, without the noise that subtraction leaves in the last digits."""
+    return [float(f"{after - before:.12g}") for before, after in pairwise([0.0, *totals])]
 
 
 def falls_often(values: list[float]) -> bool:
