@@ -14,6 +14,7 @@ from relcast.errors import InputError, JobFailedError, JobTimeoutError, ServiceE
 from relcast.python_api.arguments import (
     build_analysis_options,
     build_analysis_request,
+    build_demonstration_request,
     build_failure_data,
     build_fields,
     build_given_fields,
@@ -25,11 +26,13 @@ from relcast.python_api.keywords import (
     AnalysisKeywords,
     DataKeywords,
     DefectKeywords,
+    DemonstrationKeywords,
     Fields,
     File,
     FitKeywords,
     Moment,
     ProjectKeywords,
+    ReleaseDemonstrationKeywords,
     ReleaseKeywords,
     UploadKeywords,
 )
@@ -39,6 +42,7 @@ from relcast.schemas.base import STORED, Page, Phase
 from relcast.schemas.connections import Connection
 from relcast.schemas.data import CountsData, TimesData
 from relcast.schemas.defects import BatchChanges, Defect, Import, NamedDefect
+from relcast.schemas.demonstration import Demonstration
 from relcast.schemas.forecast import Forecast, ProjectTrackRecord
 from relcast.schemas.jobs import Job, JobKind, JobStatus, StoredFit, StoredMultiReleaseFit, StoredReleasePlan
 from relcast.schemas.projects import Project, Release
@@ -53,6 +57,7 @@ __all__ = [
     "CountingRules",
     "CountsData",
     "Defect",
+    "Demonstration",
     "Forecast",
     "Import",
     "Job",
@@ -146,6 +151,16 @@ class Client:
         fields = build_analysis_options(options)
         with name_errors_after(options):
             return self._upload(Analysis, "/v1/analyses/upload", path, fields)
+
+    def demonstrate(self, **arguments: Unpack[DemonstrationKeywords]) -> Demonstration:
+        """Musa's demonstration test of a frozen build. It takes the data's arguments of `relcast.analyze`.
+
+        >>> client.demonstrate(failure_times=[40, 150], observed_until=400, objective=0.01).verdict
+        'accept'
+        """
+        request = build_demonstration_request(arguments)
+        with name_errors_after(arguments):
+            return self._call(Demonstration, "POST", "/v1/demonstrations", json=request)
 
     # Projects
 
@@ -334,6 +349,16 @@ class Client:
     ) -> Readiness:
         """Holds a release's data against its targets. A verdict other than `ready` is an answer, not an error."""
         return self._get(Readiness, f"{_release_path(project, release)}/readiness", phase=phase, as_of=as_of)
+
+    def get_demonstration(
+        self, project: str, release: str, **terms: Unpack[ReleaseDemonstrationKeywords]
+    ) -> Demonstration:
+        """Musa's demonstration test of a release's data, from the `start` or `start_date` of its frozen build.
+
+        >>> client.get_demonstration("shop", "2.0", objective=8, start=6).verdict
+        'continue'
+        """
+        return self._get(Demonstration, f"{_release_path(project, release)}/demonstration", **terms)
 
     def get_report(self, project: str, release: str, *, phase: Phase = "testing", as_of: Moment | None = None) -> str:
         """The report for a person, as one HTML page that needs no other file."""

@@ -47,8 +47,13 @@ def doubt_ready(forecaster: Forecaster, targets: Targets) -> str | None:
         or _find_miss_by_severity(forecaster, targets)
         or untriaged
     )
-    if doubt or context is None or context.release is None:
-        return doubt
+    return doubt or doubt_quiet(context)
+
+
+def doubt_quiet(context: TrackerContext | None) -> str | None:
+    """Give the first reason why a release that is fed by a tracker may look quieter than it is."""
+    if context is None or context.release is None:
+        return None
     return _find_other_unit(context) or _find_stray_defects(context, context.release)
 
 

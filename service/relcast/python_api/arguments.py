@@ -42,6 +42,12 @@ def build_analysis_request(arguments: Fields) -> dict[str, Any]:
     return {"data": build_failure_data(data), **build_analysis_options(options)}
 
 
+def build_demonstration_request(arguments: Fields) -> dict[str, Any]:
+    data = {name: value for name, value in arguments.items() if name in _DATA_FIELDS}
+    terms = {name: value for name, value in arguments.items() if name not in data}
+    return {"data": build_failure_data(data), **build_given_fields(terms)}
+
+
 def build_failure_data(arguments: Fields) -> Any:
     given = _drop_none(arguments)
     if "data" in given:
@@ -143,11 +149,24 @@ def _convert_series(fields: Fields, prefix: str) -> dict[str, Any]:
             converted[name] = to_numbers(value, place)
         elif name == "severities" and isinstance(value, Mapping):
             converted[name] = {str(each): to_numbers(part, f"{place}.{each}") for each, part in value.items()}
+        elif name == "covariates":
+            converted[name] = _convert_covariates(value, place)
         elif name == "layers":
             converted[name] = _convert_layers(value, place)
         else:
             converted[name] = to_plain(value, place)
     return converted
+
+
+def _convert_covariates(covariates: Any, place: str) -> dict[str, list[float]]:
+    if not isinstance(covariates, Mapping) and not hasattr(covariates, "columns"):
+        raise InputError(
+            f"{place} is of type {type(covariates).__name__}; give each name with its values, as in "
+            '{"tests": [40, 55, 31]}, or a pandas table.',
+            place,
+        )
+    names = covariates if isinstance(covariates, Mapping) else covariates.columns
+    return {str(name): to_numbers(covariates[name], f"{place}.{name}") for name in names}
 
 
 def _convert_layers(layers: object, place: str) -> list[dict[str, Any]]:

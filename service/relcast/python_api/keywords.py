@@ -25,6 +25,15 @@ class Column(Protocol):
     def __array__(self) -> Any: ...
 
 
+class ColumnTable(Protocol):
+    """A pandas table, or any other that lists its columns and gives each by name."""
+
+    @property
+    def columns(self) -> Any: ...
+
+    def __getitem__(self, name: Any, /) -> Any: ...
+
+
 Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
 Numbers: TypeAlias = Sequence[Number] | Column
 Moment: TypeAlias = date | np.datetime64 | str
@@ -37,6 +46,7 @@ class SeriesKeywords(TypedDict, total=False):
     period_ends: Numbers | None
     effort: Numbers | None
     usage: Numbers | None
+    covariates: Mapping[str, Numbers] | ColumnTable | None
     failure_times: Numbers | None
     observed_until: Number | None
     layers: Sequence[Fields] | None
@@ -80,12 +90,32 @@ class UploadKeywords(SettingKeywords, FitKeywords, total=False):
     separator: str | None
     encoding: str | None
     columns: Mapping[str, str | int] | None
+    covariates: str | Sequence[str | int] | None
     release: str | None
     period: Period | None
     time_zone: str | ZoneInfo | None
     count_all: bool | None
     whole_project: bool | None
     rules: CountingRules | Fields | None
+
+
+class TermsKeywords(TypedDict, total=False):
+    objective: Number | None
+    ratio: Number | None
+    supplier_risk: Number | None
+    consumer_risk: Number | None
+    start: Number | None
+    start_date: Moment | None
+
+
+class DemonstrationKeywords(DataKeywords, TermsKeywords, total=False):
+    time_unit: str | None
+    started_at: Moment | None
+
+
+class ReleaseDemonstrationKeywords(TermsKeywords, total=False):
+    phase: Phase | None
+    as_of: Moment | None
 
 
 class ProjectKeywords(TypedDict, total=False):
