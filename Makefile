@@ -4,15 +4,21 @@ ARGS ?=
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run install test lint bench openapi docs pin
+.PHONY: run install test test-slow lint bench openapi docs pin
 
 run: $(VENV)/.runtime
 	$(BIN)/relcast serve $(ARGS)
 
 install: $(VENV)/.test
 
+# The tests start many processes, and without cached bytecode each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 test: $(VENV)/.test
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/.test
+	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

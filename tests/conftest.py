@@ -1,3 +1,7 @@
+import contextlib
+import functools
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -7,6 +11,11 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Or each full collection would look over every module and test again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", params=["sqlite", "postgresql"])
@@ -26,13 +35,27 @@ def sqlite(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def server(database_kind, tmp_path_factory):
-    """Shared by many tests, each of which keeps to projects of its own."""
-    with new_database(database_kind, tmp_path_factory.mktemp("server")) as url:
-        running = Process(url, "serve", "--port", "0").ready()
-        yield running
+def shared_server_on(tmp_path_factory):
+    """One for each kind of database. pytest alone would start a new one whenever the kind changes."""
+
+    def stop(running):
         running.stop()
         assert '"level": "ERROR"' not in running.log
+
+    @functools.cache
+    def start_once(kind):
+        url = stack.enter_context(new_database(kind, tmp_path_factory.mktemp("server")))
+        stack.callback(stop, running := Process(url, "serve", "--port", "0"))
+        return running.ready()
+
+    with contextlib.ExitStack() as stack:
+        yield start_once
+
+
+@pytest.fixture(scope="session")
+def server(database_kind, shared_server_on):
+    """Shared by many tests, each of which keeps to projects of its own."""
+    return shared_server_on(database_kind)
 
 
 @pytest.fixture

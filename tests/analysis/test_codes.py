@@ -115,11 +115,12 @@ def test_the_manual_lists_every_code():
 
 def test_every_wording_is_used_and_has_only_known_styles():
     source = "\n".join(path.read_text() for path in (ROOT / "service").rglob("*.py"))
+    mentioned = set(re.findall(r"(?=\b(\w+\.\w+))", source))
     styles = (
         r"|number|rough|percent|chance|list|alternatives|date|minute|moment|duration|count [a-z -]+|,?(\.\d+)?[fg%]?"
     )
     for found in pkgutil.iter_modules(text.__path__):
         for name, value in vars(import_module(f"relcast.text.{found.name}")).items():
             if isinstance(wording := getattr(value, "wording", value), Wording):
-                assert re.search(rf"\b{found.name}\.{name}\b", source), f"{found.name}.{name} is not used"
+                assert f"{found.name}.{name}" in mentioned, f"{found.name}.{name} is not used"
                 assert all(re.fullmatch(styles, style or "") for _, _, style, _ in Formatter().parse(wording.template))

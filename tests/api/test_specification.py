@@ -40,6 +40,7 @@ def test_the_kept_specification_is_current():
     assert json.loads((ROOT / "openapi/relcast.json").read_text()) == SPECIFICATION, "run `make openapi`"
 
 
+@pytest.mark.slow
 def test_every_operation_has_a_description_and_every_example_succeeds_in_the_order_shown(
     database, start, tracker, tmp_path
 ):
@@ -75,6 +76,7 @@ def test_every_operation_has_a_description_and_every_example_succeeds_in_the_ord
                 assert outlast(client, response.headers["location"]) == "succeeded"
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error_and_no_answer_outside_its_schema(sqlite, start, tmp_path):
     server = start(sqlite, "serve", "--demo", job_seconds=2)
     # So that most requests reach stored things, rather than stopping at a 404.

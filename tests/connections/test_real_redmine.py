@@ -33,6 +33,7 @@ def list_redmines_issues(redmine):
     }
 
 
+@pytest.mark.slow
 def test_relcast_stays_equal_to_a_real_redmine(redmine, sqlite, start):
     kinds = {each["name"]: each["id"] for each in redmine.call("GET", "/trackers.json")["trackers"]}
     statuses = {each["name"]: each["id"] for each in redmine.call("GET", "/issue_statuses.json")["issue_statuses"]}

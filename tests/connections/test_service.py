@@ -31,6 +31,7 @@ def launch(start, tracker, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_load_outlives_its_worker_and_then_the_schedule_takes_over(database, launch, tracker):
     client, first = launch(database, "serve", "--no-worker").client, launch(database, "worker")
     project, reached = new_project(client), threading.Event()

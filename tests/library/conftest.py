@@ -7,7 +7,6 @@ import pytest
 from relcast.client import Client
 from relcast.python_api import transport
 from tests.library.proxy import Proxy
-from tests.support.servers import Process, new_database
 
 
 @pytest.fixture(autouse=True)
@@ -18,13 +17,9 @@ def no_inherited_service(monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def service(tmp_path_factory):
+def service(shared_server_on):
     """On SQLite alone, since a client cannot tell the databases apart."""
-    with new_database("sqlite", tmp_path_factory.mktemp("library")) as url:
-        running = Process(url, "serve", "--port", "0").ready()
-        yield running
-        running.stop()
-        assert '"level": "ERROR"' not in running.log
+    return shared_server_on("sqlite")
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import sysconfig
 
+import pytest
 import yaml
 
 from tests.support.calls import PAPER_PLAN, ok, result, upload
@@ -46,6 +47,7 @@ def test_a_bad_setting_or_database_is_named_without_its_password(sqlite):
     assert "newer relcast" in run(sqlite, "serve", check=False).stderr
 
 
+@pytest.mark.slow
 def test_the_demo_loads_once(database, start):
     first = start(database, "serve", "--demo")
     assert ok(first.client.get("/v1/release-plans/latest"))["best"]["release_date"] is None
@@ -84,6 +86,7 @@ def test_compose_gives_the_api_and_the_workers_the_settings_in_its_env_file():
     assert services["api"]["ports"][0].endswith(f":{services['api']['environment']['RELCAST_PORT']}")
 
 
+@pytest.mark.slow
 def test_the_compose_files_commands_and_settings_work_from_an_installed_wheel(own_postgres, start, tmp_path):
     dockerfile, services = (
         (ROOT / "Dockerfile").read_text(),

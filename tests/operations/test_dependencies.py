@@ -12,7 +12,7 @@ from tests.support.calls import PL1, QUICK_FIT, ended, long_plan, new_project, n
 from tests.support.files import JIRA
 from tests.support.servers import eventually, run
 
-pytestmark = pytest.mark.lowest_versions
+pytestmark = [pytest.mark.lowest_versions, pytest.mark.slow]
 
 
 def weekly_workbook():

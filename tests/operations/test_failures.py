@@ -29,6 +29,8 @@ from tests.support.calls import (
 )
 from tests.support.servers import are_gone, eventually, sql
 
+pytestmark = pytest.mark.slow
+
 # Long enough to be caught running, and short enough to wait for.
 SLOW_PLAN = long_plan(generations=400, population=100)
 

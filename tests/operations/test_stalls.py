@@ -24,6 +24,7 @@ def assert_a_job_runs(client):
     assert result(client, f"{new_release(client, new_project(client), data=PL1)}/fits", QUICK_FIT)["fits"]
 
 
+@pytest.mark.slow
 def test_postgresql_that_is_frozen_locked_or_full_gives_503_and_the_service_recovers(own_postgres, start):
     postgres = own_postgres()
     client = start(postgres.url, database_timeout_seconds=1).client
@@ -69,6 +70,7 @@ def test_postgresql_freezing_within_a_transaction_ends_the_wait(own_postgres):
             assert session.scalar(text("SELECT to_regclass('unfinished')")) is None
 
 
+@pytest.mark.slow
 def test_a_worker_told_to_stop_does_not_wait_for_good_on_a_frozen_database(own_postgres, start):
     postgres = own_postgres()
     worker = start(postgres.url, "worker", drain_seconds=0)

@@ -111,6 +111,7 @@ def test_stored_projects_get_their_moment_from_their_newest_activity(database):
     assert not sql(database, "SELECT id FROM releases WHERE released_at IS NOT NULL AND date_source IS NULL")
 
 
+@pytest.mark.slow
 def test_a_backup_of_a_running_service_restores_with_its_queued_jobs(database, database_kind, start, tmp_path):
     client = start(database, "serve", "--no-worker").client
     release = new_release(client, new_project(client), data=PL1)

@@ -45,7 +45,11 @@ def new_release(client, project, name="1.0", data=None, **fields):
 
 
 def ended(client, job):
-    return ok(client.get(f"/v1/jobs/{job['id']}", params={"wait": 60}))
+    """Jobs have a low priority, so on a busy machine one wait is not enough."""
+    for _ in range(10):
+        if (now := ok(client.get(f"/v1/jobs/{job['id']}", params={"wait": 60})))["status"] not in ("queued", "running"):
+            break
+    return now
 
 
 def result(client, path, body):
@@ -85,8 +89,5 @@ def deliver_github(client, project, secret, event, kind="issues", **query):
 
 
 def outlast(client, location):
-    """The status of a job that may be long. Jobs have a low priority, so on a busy machine one wait is not enough."""
-    for _ in range(10):
-        if (status := ok(client.get(f"{location}?wait=60"))["status"]) not in ("queued", "running"):
-            break
-    return status
+    """The status in which the job at an address ends."""
+    return ended(client, {"id": location.rpartition("/")[2]})["status"]

@@ -9,6 +9,7 @@ import typer
 
 from relcast import logs
 from relcast.settings import Settings
+from relcast.startup import importing_for_good
 
 if TYPE_CHECKING:
     from relcast.store.database import Database
@@ -22,7 +23,8 @@ def load_settings(**given: Any) -> Settings:
 
 
 def open_migrated(settings: Settings) -> "Database":
-    from relcast.store.migration import open_database
+    with importing_for_good():
+        from relcast.store.migration import open_database
 
     return open_database(settings.database_url, settings.database_timeout_seconds)
 
@@ -43,7 +45,8 @@ def serve(
     from relcast.jobs.processes import warm_up
 
     warm_up()
-    from relcast.api import server
+    with importing_for_good():
+        from relcast.api import server
 
     server.serve(settings, open_migrated(settings), demo=demo)
 
@@ -54,8 +57,9 @@ def worker() -> None:
     from relcast.jobs.processes import warm_up
 
     warm_up()
-    from relcast.jobs.worker import Worker
-    from relcast.services.queue import Queue
+    with importing_for_good():
+        from relcast.jobs.worker import Worker
+        from relcast.services.queue import Queue
 
     database = open_migrated(settings)
     received: list[int] = []
