@@ -67,6 +67,11 @@ def test_periods_in_which_nothing_was_run_are_not_quiet_time():
     assert ask(counts([0] * 5, effort=[0] * 5)).decided_at == 3
 
 
+def test_an_acceptance_on_dwindling_effort_says_so():
+    answer = ask(counts([9] * 9 + [0] * 3, effort=[40] * 9 + [2] * 3), start=9)
+    assert (answer.verdict, answer.reason_codes[0]) == ("accept", "effort_fell")
+
+
 def test_the_first_crossing_stands_and_the_summary_says_when_later_data_disagrees():
     answer = ask(counts([0, 0, 0, 30]), start=0)
     assert (answer.verdict, answer.decided_at, answer.reason_codes[0]) == ("accept", 3, "later_data_disagrees")

@@ -1,12 +1,15 @@
 """Demonstration tests over HTTP. With the usual terms, n failures accept at (ln 9 + n ln 2) / objective."""
 
+import json
 import math
+import re
 from datetime import datetime
 
 import pytest
 
 from tests.support.calls import new_project, new_release, ok, refused, upload
 from tests.support.projects import spread_over_weeks, weeks_from_today, write_export
+from tests.support.servers import ROOT
 
 REQUEST = {"data": {"kind": "times", "failure_times": [40, 150], "observed_until": 300}, "objective": 0.01}
 
@@ -75,3 +78,10 @@ def test_a_release_whose_defects_are_filed_under_a_like_name_is_not_accepted(cli
     _, release = store_defects(client, [-30], complete_until=0, others={"1.0.0-rc1": spread_over_weeks([4] * 4)})
     answer = ask(client, release, since=-10)
     assert (answer["verdict"], answer["reason_codes"][0]) == ("continue", "defects_under_like_name")
+
+
+def test_the_manual_shows_the_real_answer(client):
+    page = (ROOT / "docs/demonstration.md").read_text()
+    request = json.loads(re.search(r"<<'END'(.*)^END", page, re.MULTILINE | re.DOTALL)[1])
+    quoted = " ".join(re.findall(r"^> (.*)", page, re.MULTILINE))
+    assert ok(client.post("/v1/demonstrations", json=request))["summary"] == quoted

@@ -59,7 +59,9 @@ def test_simulated_builds_are_accepted_as_often_as_the_manual_says(rate, chance)
     runs = np.random.default_rng(1).exponential(1 / rate, (RUNS, 200)).cumsum(axis=1)
     verdicts = [judge(times, times[-1]).verdict for times in runs]
     assert "continue" not in verdicts
-    assert verdicts.count("accept") / RUNS == pytest.approx(chance, abs=0.005 + 3 * stats.bernoulli.std(chance) / RUNS**0.5)
+    assert verdicts.count("accept") / RUNS == pytest.approx(
+        chance, abs=0.005 + 3 * stats.bernoulli.std(chance) / RUNS**0.5
+    )
 
 
 def test_counts_keep_within_unequal_risks():

@@ -100,9 +100,9 @@ def test_a_running_total_beside_its_own_column_is_dropped():
     assert read_table({"Tests to date": TOTALS, "Tests": TESTS})[0] == {"Tests": TESTS}
 
 
-def test_percentages_and_decimal_commas_are_read():
-    table = "Week;Failures;Coverage;Churn\n1;9;12,5 %;1,250\n2;6;8%;2,125\n3;7;10%;1,500\n"
-    assert read(table)[0].data.covariates == {"Coverage": [12.5, 8, 10], "Churn": [1.25, 2.125, 1.5]}
+def test_percentages_brackets_and_decimal_commas_are_read():
+    table = "Week;Failures;Coverage;Churn\n1;9;12,5 %;1,250\n2;6;8%;(2,125)\n3;7;10%;1,500\n"
+    assert read(table)[0].data.covariates == {"Coverage": [12.5, 8, 10], "Churn": [1.25, -2.125, 1.5]}
 
 
 def test_the_caller_picks_the_columns_even_those_named_like_failures():

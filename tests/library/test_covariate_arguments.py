@@ -10,9 +10,7 @@ from typer.testing import CliRunner
 
 import relcast
 from relcast.cli import app
-from relcast.client import Client
 from relcast.python_api.arguments import build_failure_data
-from tests.support.calls import new_project
 
 COUNTS = [9, 6, 7, 2]
 COVARIATES = {"tests": [40, 55, 31, 12], "churn": [0.5, -2, 4, 1]}
@@ -55,15 +53,11 @@ def test_a_files_covariates_can_be_named(tmp_path):
     assert json.loads(printed.stdout)["source"]["covariates"] == ["Builds"]
 
 
-def test_stored_covariates_survive_an_append_a_refused_one_and_a_download(server):
-    path = new_project(server.client)
-    project = path.rpartition("/")[2]
-    with Client(server.address, "") as client:
-        client.create_release(project, "1.0")
-        client.put_data(project, "1.0", counts=COUNTS, covariates=pd.DataFrame(COVARIATES))
-        client.append_data(project, "1.0", counts=[1], covariates={"tests": [20], "churn": [3]})
-        with pytest.raises(relcast.InputError, match="lack 'churn'"):
-            client.append_data(project, "1.0", counts=[1], covariates={"tests": [20]})
-        assert client.get_data(project, "1.0").covariates == {"tests": [40, 55, 31, 12, 20], "churn": [0.5, -2, 4, 1, 3]}
-        download = io.BytesIO(server.client.get(f"{path}/releases/1.0/data.csv").content)
-        assert client.import_file(project, download, release="1.0").series[0].outcome == "unchanged"
+def test_stored_covariates_survive_an_append_a_refused_one_and_a_download(service, api, project):
+    api.put_data(project, "1.0", counts=COUNTS, covariates=pd.DataFrame(COVARIATES))
+    api.append_data(project, "1.0", counts=[1], covariates={"tests": [20], "churn": [3]})
+    with pytest.raises(relcast.InputError, match="lack 'churn'"):
+        api.append_data(project, "1.0", counts=[1], covariates={"tests": [20]})
+    assert api.get_data(project, "1.0").covariates == {"tests": [40, 55, 31, 12, 20], "churn": [0.5, -2, 4, 1, 3]}
+    download = io.BytesIO(service.client.get(f"/v1/projects/{project}/releases/1.0/data.csv").content)
+    assert api.import_file(project, download, release="1.0").series[0].outcome == "unchanged"

@@ -4,8 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from relcast.analysis.data_checks import warn_of_failing_syncs, warn_of_freshness, warn_of_missing_history
+from relcast.analysis.data_checks import (
+    describe_falling_effort,
+    warn_of_failing_syncs,
+    warn_of_freshness,
+    warn_of_missing_history,
+)
 from relcast.analysis.demonstration_window import Window, open_window
+from relcast.analysis.failure_data import to_failures
 from relcast.analysis.verdict_doubts import doubt_quiet
 from relcast.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
@@ -23,7 +29,7 @@ from relcast.schemas.demonstration import (
 )
 from relcast.schemas.observation import Observation
 from relcast.schemas.readiness import Targets
-from relcast.text import about_demonstrations, about_verdicts
+from relcast.text import about_data, about_demonstrations, about_verdicts
 
 MOST_PATH_POINTS = 400
 
@@ -67,6 +73,8 @@ def _run_test(
     cautions = doubts + _list_cautions(test, outcome, window, calendar)
     if terms.start is None and terms.start_date is None:
         cautions.append(about_demonstrations.NO_START())
+    if outcome.verdict != "reject" and (fallen := describe_falling_effort(to_failures(observation.data))):
+        cautions.append(about_data.EFFORT_FELL_BESIDE_FORECAST.around(fallen))
     if context and is_open:
         cautions.append(about_demonstrations.COUNTED_UNTIL(end=context.known_until))
     if context:

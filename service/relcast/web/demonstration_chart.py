@@ -12,7 +12,7 @@ from relcast.calendar import Calendar
 from relcast.domain.data import Array
 from relcast.schemas.demonstration import ChartLine, Demonstration, PictureFormat
 from relcast.text.formatting import format_number
-from relcast.web.canvas import BLUE, GREEN, INK, ORANGE, open_canvas
+from relcast.web.canvas import BLUE, GREEN, GREY, INK, ORANGE, open_canvas
 
 DOTS_PER_INCH = 200
 # How far the axes run on, as a multiple of what they must show.
@@ -57,6 +57,7 @@ def _draw_regions(axes: Axes, answer: Demonstration) -> None:
     for line, beyond, colour, label in regions:
         axes.fill_between(times, line, beyond, color=colour, alpha=0.18, linewidth=0, label=label)
         axes.plot(times, line, color=colour, linewidth=1.3)
+    axes.fill_between(times, accepts, rejects, facecolor="none", edgecolor=GREY, linewidth=0.5, label="Continue")
     axes.set(xlim=times, ylim=(0, top))
 
 

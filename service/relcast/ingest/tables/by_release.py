@@ -23,6 +23,7 @@ NAMES_SHOWN = 10
 
 def read_failure_table(table: Table, columns: Columns) -> tuple[list[Series], Source]:
     values = RowReader(table, columns)
+    covariates = CovariateReader(values)
     by_release: dict[str | None, list[Row]] = defaultdict(list)
     release = None
     for row in table.rows:
@@ -31,7 +32,6 @@ def read_failure_table(table: Table, columns: Columns) -> tuple[list[Series], So
         by_release[release].append(row)
     if None in by_release and len(by_release) > 1:
         raise table.refuse(by_release[None][0], columns.roles["release"], "; name the release of the first row.")
-    covariates = CovariateReader(values)
     series = [
         read_counts(values, rows, name, covariates) if columns.has_counts else read_times(values, rows, name)
         for name, rows in by_release.items()

@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from relcast.errors import InputError
-from relcast.ingest.grid import Cell, Row
+from relcast.ingest.grid import Row
 from relcast.ingest.tables.column_roles import Columns
 from relcast.ingest.tables.table import Table
 from relcast.ingest.values import numbers
@@ -66,10 +66,6 @@ def find_covariate_columns(table: Table, columns: Columns) -> list[CovariateColu
     ]
     _check_stated(table, columns, found)
     return found
-
-
-def strip_percent_sign(cell: Cell) -> Cell:
-    return cell.removesuffix("%").rstrip() if isinstance(cell, str) else cell
 
 
 def _get_name(table: Table, column: int) -> str:
@@ -149,4 +145,4 @@ def _find_grounds(name: str, *, is_effort: bool, is_csfrat: bool) -> Grounds | N
 
 def _holds_measurements(table: Table, column: int) -> bool:
     sample = table.filled(column)[:50]
-    return 2 * sum(numbers.is_number(strip_percent_sign(cell)) for cell in sample) > len(sample)
+    return 2 * sum(numbers.is_number(numbers.simplify_measurement(cell)) for cell in sample) > len(sample)

@@ -13,7 +13,7 @@ from statistics import StatisticsError, correlation
 from relcast.errors import InputError
 from relcast.ingest.choices import ChoiceNeededError
 from relcast.ingest.grid import Row, cell_to_name, cell_to_text
-from relcast.ingest.tables.covariate_columns import CovariateColumn, Grounds, find_covariate_columns, strip_percent_sign
+from relcast.ingest.tables.covariate_columns import CovariateColumn, Grounds, find_covariate_columns
 from relcast.ingest.tables.period_ends import Timeline
 from relcast.ingest.tables.row_reader import SUSPECT_ROWS, RowReader, looks_cumulative
 from relcast.ingest.values import numbers
@@ -36,11 +36,16 @@ SAME_AMOUNT_CORRELATION = 0.99999
 
 
 class CovariateReader:
+    """Make it before the rows are split by release, since it rewrites some of their cells."""
+
     def __init__(self, values: RowReader) -> None:
         self._values, self._table, self._grid = values, values.table, values.grid
         self._candidates = find_covariate_columns(values.table, values.columns) if values.columns.has_counts else []
         # The column of each covariate that some release has.
         self.used: dict[str, int] = {}
+        for column in {each.column for each in self._candidates} - set(values.roles.values()):
+            if not all(map(numbers.is_number, self._table.filled(column))):
+                self._table.rewrite(column, numbers.simplify_measurement)
 
     def read(
         self, timeline: Timeline, counts: Sequence[int], amounts: Mapping[int, Sequence[float]]
@@ -100,7 +105,7 @@ class CovariateReader:
         for rows in filled:
             stated.append([])
             for row in rows:
-                value = numbers.parse(strip_percent_sign(row.at(column)), decimal)
+                value = numbers.parse(row.at(column), decimal)
                 # Half the limit for each row leaves room for a period's sum, and for a difference of two sums.
                 most = LARGEST_NUMBER if covariate.is_stated else LARGEST_NUMBER / (2 * len(rows))
                 if value is None or abs(value) > most:
@@ -115,12 +120,8 @@ class CovariateReader:
     @cached_property
     def _decimals(self) -> dict[int, numbers.Decimal]:
         """One column's 0,5 settles another's 1,234. Empty if some column stays unclear; then each is tried alone."""
-        columns = [each.column for each in self._candidates]
-        for column in columns:
-            if any(isinstance(cell, str) and cell.endswith("%") for cell in self._table.cells(column)):
-                self._table.rewrite(column, strip_percent_sign)
         with suppress(ChoiceNeededError):
-            return self._values.find_decimal_marks(columns)
+            return self._values.find_decimal_marks([each.column for each in self._candidates])
         return {}
 
     def _refuse_cell(self, row: Row, column: int) -> InputError:

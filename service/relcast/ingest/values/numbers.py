@@ -18,6 +18,7 @@ _GROUPED = {
 _DAMAGED = re.compile(
     r"nan|n/a|[+-]?inf(inity)?|#[a-z/0!?]{3,8}|(about|ca\.?|[~<>]) ?[\d.,]+|[\d.,]+ ?[?*+]", re.IGNORECASE
 )
+_ACCOUNTING_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _LONGEST = 40
 # So many values with exactly three digits after the mark, beside others with none, do not happen to decimals.
 _TELLING_GROUPS = 4
@@ -33,6 +34,15 @@ def strip_formatting(cell: Cell) -> str | None:
         return cell
     text = _SPACED_THOUSANDS.sub("", unicodedata.normalize("NFKC", cell).strip("='\" \u00a0").replace("\u2212", "-"))
     return text if _NUMERIC.fullmatch(text) else None
+
+
+def simplify_measurement(cell: Cell) -> Cell:
+    """Write `45%` as 45, and a spreadsheet's `(300)` or `300-` as -300."""
+    if not isinstance(cell, str):
+        return cell
+    text = cell.removesuffix("%").rstrip()
+    negative = _ACCOUNTING_NEGATIVE.fullmatch(text)
+    return f"-{negative[1] or negative[2]}" if negative else text
 
 
 def is_number(cell: Cell) -> bool:
