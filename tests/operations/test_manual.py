@@ -17,14 +17,9 @@ from relcast.domain.inference.fitted_model import Specification
 from relcast.limits import Limits
 from relcast.settings import Settings
 from tests.support.calls import PL1, new_project, new_release
+from tests.support.manual import PAGES, WORKED_EXAMPLE, blocks, pages_in_reading_order
 from tests.support.models import fitted
 from tests.support.servers import ROOT, require
-
-PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-
-
-def blocks(page, language="sh"):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
 
 
 @pytest.fixture
@@ -76,7 +71,14 @@ def test_the_pipeline_gate_passes_only_a_ready_release(shell):
     assert "Not ready" in shell(f".venv/bin/{command}", status=1)
     shell.client.put(f"{release}/data", json=quiet)
     assert "Ready" in shell(gate)
-    assert json.loads(shell(blocks("docs/forecasts.md")[0]))["forecast"]["track_record"]["methods"]
+
+
+def test_every_worked_example_prints_what_the_manual_shows(shell):
+    examples = [(page, *each) for page in pages_in_reading_order() for each in WORKED_EXAMPLE.findall(page.read_text())]
+    assert len(examples) > 10
+    for page, commands, shown in examples:
+        # The manual wraps long lines.
+        assert shell(commands).split() == shown.split(), page.name
 
 
 def test_the_curve_that_the_manual_adds_fits_like_a_weibull_of_shape_two():
