@@ -356,7 +356,7 @@ class Client:
         """Musa's demonstration test of a release's data, from the `start` or `start_date` of its frozen build.
 
         >>> client.get_demonstration("shop", "2.0", objective=8, start=6).verdict
-        'continue'
+        'accept'
         """
         return self._get(Demonstration, f"{_release_path(project, release)}/demonstration", **terms)
 

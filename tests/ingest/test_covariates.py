@@ -96,7 +96,8 @@ def test_a_running_total_is_never_taken_in_silence(name, options, expected, warn
     assert (covariates, source.warning_codes) == ({name: expected}, warnings)
 
 
-def test_a_running_total_beside_its_own_column_is_dropped():
+def test_a_running_total_that_adds_nothing_is_dropped():
+    assert read_table({"Tests to date": range(10, 90, 10)})[0] is None
     assert read_table({"Tests to date": TOTALS, "Tests": TESTS})[0] == {"Tests": TESTS}
 
 

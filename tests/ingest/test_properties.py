@@ -53,6 +53,8 @@ NAMES = st.sampled_from(
         "Status",
         "Milestone",
         "Column1:",
+        "Coverage",
+        "covariate: x",
     ]
 )
 CELLS = st.one_of(
@@ -90,6 +92,7 @@ OPTIONS = st.fixed_dictionaries(
             st.integers(1, 3),
             max_size=2,
         ),
+        "covariates": st.lists(st.integers(0, 4) | NAMES, max_size=2),
         "encoding": st.sampled_from(["cp1252", "utf-16", "hex", "idna", "unicode_escape"]),
     },
 )

@@ -93,11 +93,8 @@ def _find_start(terms: DemonstrationTerms, calendar: Calendar) -> float:
 def _list_defect_times(observation: Observation, context: TrackerContext) -> FailureTimes:
     """Judged by counts, an acceptance within the running period could be undone before that period ends."""
     calendar, end = observation.calendar, observation.data.end
-    known = [
-        second
-        for second in (context.release.reported if context.release else ())
-        if second < context.known_until.timestamp()
-    ]
+    reported = context.release.reported if context.release else []
+    known = [second for second in reported if second < context.known_until.timestamp()]
     times = np.array([calendar.find_time(datetime.fromtimestamp(second, UTC)) for second in known], dtype=float)
     # As in its counts, a release in test has the defects from before its start, and one in the field has not.
     times = times if observation.phase == "testing" else times[times >= 0]
@@ -110,4 +107,4 @@ def _is_idle(data: Failures, times: Array) -> Array:
         return np.zeros(len(times))
     amounts = [amount for amount in (data.effort, data.usage) if amount is not None and amount.any()]
     is_idle = (sum(amounts, data.counts) == 0) & bool(amounts)
-    return is_idle[np.searchsorted(data.period_ends, times, side="right")].astype(float)
+    return np.array(is_idle[np.searchsorted(data.period_ends, times, side="right")], dtype=float)

@@ -87,6 +87,7 @@ COVARIATE_LEFT_OUT = Reason(
     "covariate_left_out", "{column} was not read as a covariate, since it {cause}; to use it, name it in covariates."
 )
 NEVER_VARIES = Wording("has the same value in every period")
+RISES_EVENLY = Wording("rises by the same amount in every period")
 LIKE_IDENTIFIER = Wording("looks like an id")
 LIKE_FAILURES = Wording("looks like a part or a result of the failures")
 LIKE_RUNNING_TOTAL = Wording("looks like a running total or an id")

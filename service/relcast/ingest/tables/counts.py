@@ -22,7 +22,9 @@ from relcast.text.formatting import format_first
 SUSPECT_ROWS_WITH_SLIP = 12
 
 
-def read_counts(values: RowReader, rows: list[Row], release: str | None, covariates: CovariateReader) -> Series:
+def read_counts(
+    values: RowReader, rows: list[Row], release: str | None, covariates: CovariateReader | None = None
+) -> Series:
     found = read_timeline(values.table, values.columns, rows, values.amount)
     series: dict[tuple[str | None, Any], list[tuple[int, Row]]] = defaultdict(list)
     for index, period in enumerate(found.rows):
@@ -31,7 +33,7 @@ def read_counts(values: RowReader, rows: list[Row], release: str | None, covaria
     entries = [entry for labels, own in series.items() for entry in _entries(values, own, *labels)]
     amounts = {name: spent for name in ("effort", "usage") if (spent := _per_period(values, found, name)) is not None}
     by_column = {values.roles[role]: amounts[name] for name in amounts if (role := _find_amount_role(values, name))}
-    measured = covariates.read(found, tally_failures(entries, len(found.ends)), by_column)
+    measured = covariates.read(found, tally_failures(entries, len(found.ends)), by_column) if covariates else None
     data = build_counts_data(entries, found.ends, values.windows(rows), covariates=measured, **amounts)
     return Series(data, release, found.time_unit or values.columns.time_unit, found.started_at)
 

@@ -57,10 +57,11 @@ class CovariateReader:
         for each in self._candidates:
             is_amount = each.column in amounts
             series = [amounts[each.column][at] for at in listed] if is_amount else self._read_column(each, periods)
-            if series and self._is_usable(each, series, failures):
-                series = series if is_amount else self._settle_running_total(each, series)
-                if series and (each.is_stated or not self._is_repeat(each, series, found)):
-                    found[each] = series
+            if not series or not self._is_usable(each, series, failures):
+                continue
+            series = series if is_amount else self._settle_running_total(each, series)
+            if series and (each.is_stated or self._adds_something(each, series, found)):
+                found[each] = series
         if all(each.grounds is Grounds.EFFORT for each in found):
             return {}
         for each, series in found.items():
@@ -157,13 +158,17 @@ class CovariateReader:
             return None
         return series
 
-    def _is_repeat(
+    def _adds_something(
         self, covariate: CovariateColumn, series: list[float], earlier: Mapping[CovariateColumn, list[float]]
     ) -> bool:
-        twin = next((each for each, other in earlier.items() if _move_together(series, other)), None)
-        if twin:
+        """No model can fit one that repeats another, or a running total that rises by the same step each time."""
+        if twin := next((each for each, other in earlier.items() if _move_together(series, other)), None):
             self._leave_out(covariate, about_files.REPEATS_COLUMN(other=twin.name))
-        return twin is not None
+        elif len(set(series)) == 1:
+            self._leave_out(covariate, about_files.RISES_EVENLY())
+        else:
+            return True
+        return False
 
     def _leave_out(self, covariate: CovariateColumn, cause: str) -> None:
         if covariate.grounds is not Grounds.EFFORT:
