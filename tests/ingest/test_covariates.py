@@ -190,5 +190,5 @@ def test_a_download_imports_again_to_the_same_data(draw, periods, has_effort, ha
     if has_layers:
         fields["layers"] = [{"name": "web", "counts": [count // 2 for count in failures]}]
     data = counts(failures, **fields)
-    assert read(write_data_csv(data))[0].data.model_dump_json() == data.model_dump_json()
+    assert read(write_data_csv(data))[0].data == data
     assert read(json.dumps(data.model_dump()))[0].data == data

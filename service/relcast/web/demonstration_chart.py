@@ -1,8 +1,13 @@
-"""Musa's demonstration chart: the path of the failures among the regions of the three verdicts."""
+"""Musa's demonstration chart: the path of the failures among the regions of the three verdicts.
+
+It is drawn with matplotlib, which has a font of its own and so can make a PNG on any machine.
+"""
 
 import io
 import warnings
+from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,31 +17,45 @@ from relcast.calendar import Calendar
 from relcast.domain.data import Array
 from relcast.schemas.demonstration import ChartLine, Demonstration, PictureFormat
 from relcast.text.formatting import format_number
-from relcast.web.canvas import BLUE, GREEN, GREY, INK, ORANGE, open_canvas
+from relcast.web.canvas import BLUE, GREEN, GREY, INK, ORANGE
 
-DOTS_PER_INCH = 200
+INCHES, DOTS_PER_INCH = (5.2, 3.5), 200
 # How far the axes run on, as a multiple of what they must show.
 MARGIN = 1.25
 LONGEST_UNIT = 26
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "font.size": 9,
+    # A time unit with dollar signs in it is not a formula.
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+}
 
 
 def draw_demonstration(answer: Demonstration, picture_format: PictureFormat) -> bytes:
-    # With no start, since test time leaves out idle periods and so has no dates.
-    calendar = Calendar(answer.time_unit and answer.time_unit[:LONGEST_UNIT])
-    with open_canvas("demonstration", answer.summary, calendar, "Failures since the start") as drawn:
-        _draw_regions(drawn.axes, answer)
-        _draw_path(drawn.axes, answer)
-        drawn.axes.set_xlabel(f"Test time since the start ({calendar.plural})")
-        drawn.axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-    if picture_format == "svg":
-        return drawn.svg.encode()
-    figure, picture = drawn.axes.figure, io.BytesIO()
-    assert isinstance(figure, Figure)
-    with warnings.catch_warnings():
-        # A letter of the time unit that the font lacks is drawn as a box.
+    picture = io.BytesIO()
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        # A PNG shows a box for a letter of the time unit that the font lacks.
         warnings.simplefilter("ignore", UserWarning)
-        figure.savefig(picture, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None})
+        figure = Figure(INCHES, DOTS_PER_INCH, layout="constrained")
+        axes = figure.add_subplot()
+        _draw_regions(axes, answer)
+        _draw_path(axes, answer)
+        _label_axes(axes, Calendar(answer.time_unit).plural)
+        figure.legend(loc="outside upper left", ncols=2, frameon=False)
+        figure.savefig(picture, format=picture_format, metadata={"Title": f"Demonstration test: {answer.verdict}"})
     return picture.getvalue()
+
+
+def _label_axes(axes: Axes, units: str) -> None:
+    """Test time leaves out idle periods, so its ticks have no dates."""
+    printable = "".join(filter(str.isprintable, units))[:LONGEST_UNIT]
+    axes.set(xlabel=f"Test time since the start ({printable})", ylabel="Failures since the start")
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(lambda time, _: format_number(time))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
 def _count_failures_on(line: ChartLine, times: Array) -> Array:

@@ -9,10 +9,10 @@ from relcast.api.context import Context, Reader
 from relcast.api.parameters import Key, Name, body, examples
 from relcast.api.responses import SVG, svg
 from relcast.api.routing import router
+from relcast.jobs.demonstration_tasks import make_demonstration_picture
 from relcast.schemas.demonstration import Demonstration, DemonstrationQuery, DemonstrationRequest, PictureFormat
 from relcast.services import releases
 from relcast.services.forecasts import ProjectView
-from relcast.web.demonstration_chart import draw_demonstration
 
 routes = router("Demonstration tests")
 
@@ -69,5 +69,5 @@ def read_demonstration_chart(key: Key, name: Name, format: _Format, query: _Quer
 
 
 def _draw(context: Context, answer: Demonstration, picture_format: PictureFormat) -> Response:
-    picture = context.service.pool.run(draw_demonstration, answer, picture_format)
+    picture = context.service.pool.run(make_demonstration_picture, answer, picture_format)
     return svg(picture.decode()) if picture_format == "svg" else Response(picture, media_type=PNG)
