@@ -172,7 +172,20 @@ def test_data_without_covariates_keeps_the_json_that_stored_digests_were_made_fr
 
 
 AWKWARD_NAMES = st.sampled_from(
-    ["=1+1", "-x", "'q", "7", "2025-01-06", "Failures", "failures", "Cumulative bugs", "Date found", "UI", "Critical"]
+    [
+        "=1+1",
+        ";é;",
+        "-x",
+        "'q",
+        "7",
+        "2025-01-06",
+        "Failures",
+        "failures",
+        "Cumulative bugs",
+        "Date found",
+        "UI",
+        "Critical",
+    ]
 ) | st.text("aé語 ,;|\"'()%:", min_size=1, max_size=100).filter(lambda name: name == name.strip())
 
 

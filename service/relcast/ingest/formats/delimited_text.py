@@ -21,6 +21,8 @@ SAMPLE_ROWS, SAMPLE_CHARACTERS = 200, 2_000_000
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 _LINE = re.compile(r"(?!\Z)([^\r\n]*)(?:\r\n|\r|\n|\Z)")
 _ONE_COLUMN = "none"
+# How a download of counts begins. Its covariates' names may hold any other separator.
+_OWN_HEADER = '"period_end","failures_in_period",'
 
 # Tracker exports hold whole descriptions in one cell, and the request's size is limited already.
 csv.field_size_limit(2**31 - 1)
@@ -93,6 +95,8 @@ def _spaced(number: int, line: str) -> list[Cell]:
 
 
 def _detect(sample: str, options: ReadOptions) -> str:
+    if sample.startswith(_OWN_HEADER):
+        return "comma"
     scores: dict[str, tuple[int, float, int]] = {}
     has_header = False
     for preference, name in enumerate(SEPARATORS):
