@@ -4,12 +4,13 @@ import argparse
 import os
 import platform
 
-from benchmarks import connections, growth, limits, load, peers, scale, trackers
+from benchmarks import connections, covariates, growth, limits, load, peers, scale, trackers
 from benchmarks.soak.trial import kill_at_random
 
 PARTS = {
     "pysrat": peers.against_pysrat,
     "surpyval": peers.against_surpyval,
+    "covariates": covariates.against_pysrat,
     "analysis": peers.default_analysis,
     "growth": growth.with_the_data,
     "import": growth.large_import,

@@ -34,6 +34,7 @@ EQUATIONS = {
     "musa_okumoto": lambda t, m: 100 * 0.2 * np.exp(-m / 100),
     "imperfect_debugging": lambda t, m: 0.2 / (1 + 20 * np.exp(-0.2 * t)) * (100 + 0.7 * m - m),
     "sde_logistic": lambda t, m: (0.15 / (1 + 2 * np.exp(-0.15 * t)) - 0.28**2 / 2) * (100 - m),
+    "pham_nordmann_zhang": lambda t, m: 0.12 / (1 + 6 * np.exp(-0.12 * t)) * (100 * (1 + 0.004 * t) - m),
 }
 # m(t) as it is printed, with a = 100.
 CLOSED_FORMS = {"power_law": lambda t, b: 100 * t**b}

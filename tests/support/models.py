@@ -9,6 +9,7 @@ from relcast.domain.data import FailureCounts
 from relcast.domain.inference.estimator import Estimator
 from relcast.domain.inference.fitted_model import Specification
 from relcast.domain.models.mean_value import MeanValueFunction
+from relcast.domain.models.registry import MODELS
 from relcast.schemas.analysis import AnalysisRequest
 
 # Each bends clearly between time 0 and 100.
@@ -29,6 +30,7 @@ TRUTH = {
     "power_law": {"b": 0.6},
     "imperfect_debugging": {"b": 0.2, "beta": 20, "alpha": 0.7},
     "sde_logistic": {"b": 0.15, "beta": 2, "sigma": 0.28},
+    "pham_nordmann_zhang": {"b": 0.12, "beta": 6, "alpha": 0.004},
 }
 
 
@@ -42,7 +44,7 @@ def weeks(count, end=100):
 
 
 def fitted(data, name, method="mle", clock="time", **fixed):
-    return Estimator(data, method).fit(Specification(CURVES[name], clock, fixed))
+    return Estimator(data, method).fit(Specification(MODELS[name], clock, fixed))
 
 
 def analysis(data, *models, **options):

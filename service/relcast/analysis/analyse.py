@@ -93,7 +93,7 @@ def analyse(
     fitted, ranked = _fit_models(request, estimator, forecast, progress)
     if forecaster.method == "whole_project":
         ranked = [_withhold_totals(fit, about_data.CONTINUOUS_DEVELOPMENT()) for fit in ranked]
-    trend, per_effort = _test_trend(data), bool(describe_falling_effort(data))
+    trend, per_effort = _test_trend(data, is_supported=obstacle is None), bool(describe_falling_effort(data))
     summary = [*opening, summarize_analysis(trend, ranked, forecast, obstacle, per_effort)]
     warnings = list_analysis_warnings(request, data, ranked, forecast, obstacle) + of_source
     if change := _find_change(request, forecaster):
@@ -198,7 +198,8 @@ def _build_requested_fit(
     return response
 
 
-def _test_trend(data: Failures) -> Trend:
+def _test_trend(data: Failures, *, is_supported: bool) -> Trend:
+    """`is_supported` says that the data supports a figure for the faults left, which it does only if it has grown."""
     whole, recent = run_laplace_test(data), run_laplace_test(take_later_half(data))
     series = np.column_stack([whole.times, whole.running])[np.isfinite(whole.running)]
     return Trend(
@@ -207,7 +208,7 @@ def _test_trend(data: Failures) -> Trend:
         verdict=whole.verdict,
         recent_laplace=recent.factor,
         recent_verdict=recent.verdict,
-        has_grown=has_grown(data),
+        has_grown=is_supported or has_grown(data),
         series=[TrendPoint(time=time, laplace=value) for time, value in thin_rows(series, MOST_TREND_POINTS).tolist()],
     )
 

@@ -41,6 +41,6 @@ class GoodnessOfFit(Response, WithReasonCode):
     statistic: Figure = None
     degrees_of_freedom: int | None = Field(None, description="Of Pearson's statistic.")
     p_value: Figure = None
-    simulations: int = Field(0, description="How many the p-value rests on; 0 where it comes from chi-squared.")
+    simulations: int = Field(0, description="How many the p-value rests on; 0 where it needed none.")
     reason: Sentence | None = None
     crow_amsaa: CrowAmsaa | None = Field(None, description="For `power_law` on time, with nothing fixed.")

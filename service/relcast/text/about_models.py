@@ -171,6 +171,6 @@ ONE_MODELS_FIGURES = Reason(
 )
 FOUND_UNBOUNDED = Reason(
     "faults_found_unbounded",
-    "This plan lies so far outside the data that the model gives no usable number of faults for it; cap the activities.",
+    "This plan lies so far outside the data that the model gives no usable number for it; cap the activities.",
     unbounded=True,
 )

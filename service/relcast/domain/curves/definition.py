@@ -212,7 +212,7 @@ def log_exponential_cdf(hazard: Values) -> Array:
 
 def pick_columns(table: Array, columns: Values) -> Array:
     """Look up a value for each time, in a table that has a row for each trial point or is a single row."""
-    return table[columns] if table.ndim == 1 else table[:, np.ravel(columns)]  # type: ignore[no-any-return]
+    return table[columns] if table.ndim == 1 else table[:, np.ravel(columns)]
 
 
 def log1p_of(*values: float) -> tuple[float, ...]:

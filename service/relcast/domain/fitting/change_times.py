@@ -6,7 +6,7 @@ it is exact where the periods are equal, and otherwise close enough to say which
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ LEAST_FAILURES, LEAST_SHARE = 5, 0.1
 # As a share of the data's span: the length of the "period" that holds a failure time.
 INSTANT = 1e-13
 LEAST_LEFT, MOST_LEFT_PER_FAILURE = 1e-4, 1e5
-GRID_POINTS, ZOOM_ROUNDS = 13, 3
+GRID_POINTS, ZOOM_ROUNDS = 21, 3
 MOST_TIMES_AT_ONCE = 2_000
 
 
@@ -30,11 +30,14 @@ class _Side(NamedTuple):
     length: Array
     period: Array
 
+    def select(self, index: Any) -> "_Side":
+        return _Side(*(each[index] for each in self))
+
     def score(self, left: Array) -> Array:
+        """Give this side's part of the log-likelihood at its best rate, with so many faults left at the end."""
         lives = self.lives + self.length * left
-        return -self.failures * np.log(self.period + lives / self.failures) - (  # type: ignore[no-any-return]
-            lives / self.period * np.log1p(self.failures * self.period / lives)
-        )
+        of_survivors = lives / self.period * np.log1p(self.failures * self.period / lives)
+        return -self.failures * np.log(self.period + lives / self.failures) - of_survivors
 
 
 def count_least_on_a_side(failures: float) -> int:
@@ -64,7 +67,7 @@ def score_period_ends(edges: Array, counts: Array, columns: slice = slice(None),
     )
     before = _Side(first, starts1 + second * times, times, lengths1 / first)
     after = _Side(second, np.maximum(starts2 - second * times, 0), 1 - times, lengths2 / second)
-    return _score_sides(before, after, keep_share) + (counts @ np.log(lengths))[..., None]  # type: ignore[no-any-return]
+    return _score_sides(before, after, keep_share) + (counts @ np.log(lengths))[..., None]
 
 
 @ignore_float_errors
@@ -79,18 +82,17 @@ def _score_failure_times(data: FailureTimes) -> tuple[Array, Array]:
     instant = np.full(len(times), INSTANT)
     before = _Side(first.astype(float), lives[first] + second * times, times, instant)
     after = _Side(second.astype(float), np.maximum(lives[-1] - lives[first] - second * times, 0), 1 - times, instant)
-    chunks = [slice(start, start + MOST_TIMES_AT_ONCE) for start in range(0, len(times) or 1, MOST_TIMES_AT_ONCE)]
-    scores = [
-        _score_sides(*(_Side(*(each[chunk] for each in side)) for side in (before, after)), keep_share=True)
-        for chunk in chunks
-    ]
-    return changes, np.concatenate(scores)
+    scores = np.empty(len(times))
+    for start in range(0, len(times), MOST_TIMES_AT_ONCE):
+        chunk = slice(start, start + MOST_TIMES_AT_ONCE)
+        scores[chunk] = _score_sides(before.select(chunk), after.select(chunk), keep_share=True)
+    return changes, scores
 
 
 def _score_sides(before: _Side, after: _Side, keep_share: bool) -> Array:
     """Maximise over `ln R` by a grid, by finer grids about its best point, and last by a parabola."""
     failures = before.failures + after.failures
-    sides = [_Side(*(each[..., None] for each in side)) for side in (before, after)]
+    sides = [side.select(np.s_[..., None]) for side in (before, after)]
     seen = failures[..., None]
     least, most = math.log(LEAST_LEFT), np.log(MOST_LEFT_PER_FAILURE * seen)
     centre, step, offsets = (

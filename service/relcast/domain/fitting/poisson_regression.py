@@ -6,8 +6,8 @@ from relcast.domain.data import Array
 
 MOST_ITERATIONS = 25
 SETTLED = 1e-4
-# Keeps a step finite where a stretch of zeros would send the fitted means to 0.
-RIDGE, LEAST_MEAN, LONGEST_STEP = 1e-9, 1e-12, 5.0
+# These keep a step finite where columns are collinear, or a stretch of zeros would send the fitted means to 0.
+RIDGE, LEAST_MEAN, LONGEST_STEP = 1e-13, 1e-12, 5.0
 
 
 def regress_counts(counts: Array, design: Array, exposure: Array) -> tuple[Array, Array]:
@@ -17,7 +17,8 @@ def regress_counts(counts: Array, design: Array, exposure: Array) -> tuple[Array
     log_exposure, means = np.log(exposure), counts + 0.5
     log_rates = np.log(means) - log_exposure
     for iteration in range(MOST_ITERATIONS):
-        information = (means @ products).reshape(*counts.shape[:-1], size, size) + RIDGE * np.eye(size)
+        information = (means @ products).reshape(*counts.shape[:-1], size, size)
+        information += RIDGE * np.trace(information, axis1=-2, axis2=-1)[..., None, None] * np.eye(size)
         coefficients = np.linalg.solve(information, ((means * log_rates + counts - means) @ design)[..., None])[..., 0]
         step = coefficients @ design.T - log_rates
         if iteration:

@@ -4,7 +4,7 @@ The change-point curve beats Goel-Okumoto on most real data, for three poor reas
 
 - A smooth bend. So its rival is a smooth curve with as many parameters, `ln rate = c0 + c1 t + c2 t^2 + c3 ln t`.
 - Failures that come in clusters. So the likelihood ratio is divided by the dispersion that is left.
-- One large burst. So it is taken again with the sharpest peak levelled, and the smaller value counts.
+- One large burst. So the sharpest peak is levelled first: a change must outlast it.
 
 Its distribution without a change comes from Goel-Okumoto counts with the measured dispersion, treated in the same way.
 That is the hardest case, since both rivals can fit it.
@@ -32,7 +32,7 @@ PARAMETERS = 4
 MOST_DRAWS, BATCH = 399, 57
 SIGNIFICANT, CLEAR = 0.05, 0.01
 # A smaller statistic is not called clear, which spares most analyses the simulation.
-LEAST_CLEAR_STATISTIC = 6.0
+LEAST_CLEAR_STATISTIC = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class ChangeTest:
     @cached_property
     def statistic(self) -> float:
         """Minus infinity where no change would leave enough failures on each side."""
-        return float(min(self._compare(self.counts), self._compare(self._level_peak(self.counts[None, :])[0])))
+        return float(self._compare(self._levelled))
 
     @cached_property
     def dispersion(self) -> float:
@@ -76,11 +76,15 @@ class ChangeTest:
         """The time of the change: the best one in the data itself, within a bin of the best edge."""
         if self.given_time is not None:
             return self.given_time
-        edge = 1 + (self.tried.start or 0) + int(self._score_changes(self.counts).argmax())
+        edge = 1 + (self.tried.start or 0) + int(self._score_changes(self._levelled).argmax())
         start, middle, end = self.edges[edge - 1 : edge + 2] * self.data.end
         times, scores = score_change_times(self.data)
         near = (times > start * (1 + 1e-9)) & (times < end * (1 - 1e-9))
         return float(times[near][scores[near].argmax()] if near.any() else middle)
+
+    @cached_property
+    def _levelled(self) -> Array:
+        return self._level_peak(self.counts[None, :]).ravel()
 
     @cached_property
     def _design(self) -> Array:
@@ -121,10 +125,7 @@ class ChangeTest:
             means = widths * self.counts.sum()
         while True:
             counts = draw_counts(np.tile(means, (BATCH, 1)), random, self.dispersion)
-            extreme = self._compare(counts) >= self.statistic
-            if extreme.any():
-                extreme[extreme] = self._compare(self._level_peak(counts[extreme])) >= self.statistic
-            yield from extreme.tolist()
+            yield from (self._compare(self._level_peak(counts)) >= self.statistic).tolist()
 
 
 def prepare_change_test(data: Failures, time: float | None = None) -> ChangeTest | None:

@@ -65,7 +65,7 @@ def _bound_mtbf(failures: int, tail: float, *, ends_on_failure: bool) -> tuple[f
         # y is the product of two gamma variables, of shapes n and n - 1.
         first = special.gammaincinv(failures, (np.arange(QUADRATURE_POINTS) + 0.5) / QUADRATURE_POINTS)
 
-        def chance_of_more(log_y: float, _: int) -> float:
+        def chance_of_more(log_y: float, least: int) -> float:
             return float(special.gammainc(failures - 1, math.exp(log_y) / first).mean())
     else:
         # Given the sum of the logarithms, n is j with a chance in proportion to `y^j / (j! (j - 1)!)`.

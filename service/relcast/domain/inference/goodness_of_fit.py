@@ -25,13 +25,14 @@ from relcast.domain.numerics.monte_carlo import simulate_p_value
 SIGNIFICANCE = 0.05
 MOST_DRAWS = 199
 LEAST_FAILURES = 5
+HOPELESS_DEVIATIONS = 8
 # A replicate that cannot be fitted is drawn again, but not for ever.
 MOST_ATTEMPTS = 3 * MOST_DRAWS
 
 
 @dataclass(frozen=True)
 class FitTest:
-    """`p_value` is NaN where the data is too short to test. `draws` is 0 where it comes from chi-squared."""
+    """`p_value` is NaN where the data is too short to test. `draws` is 0 where it needed no simulation."""
 
     test: Literal["cramer_von_mises", "pearson"]
     statistic: float = math.nan
@@ -47,7 +48,10 @@ def run_fit_test(estimator: Estimator, fit: FittedModel) -> FitTest:
         return _test_counts(estimator, fit)
     if fit.data.failures < max(LEAST_FAILURES, fit.identified + 2):
         return FitTest("cramer_von_mises")
-    statistic = _measure_times(fit)
+    statistic, expected = _measure_times(fit), float(fit.model.mean(fit.data.end))
+    # The statistic sees only the shape. Fixed parameters can put the number of failures itself beyond all chance.
+    if not abs(expected - fit.data.failures) < HOPELESS_DEVIATIONS * math.sqrt(expected):
+        return FitTest("cramer_von_mises", statistic, 0.0)
     p_value, draws = simulate_p_value(_bootstrap(estimator, fit, _measure_times, statistic), MOST_DRAWS)
     return FitTest("cramer_von_mises", statistic, p_value, draws=draws)
 

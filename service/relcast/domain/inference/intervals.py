@@ -129,6 +129,8 @@ def add_poisson_spread(mean: Interval, level: float) -> Interval:
     """Widen the interval of a Poisson mean to one for the count itself, adding the two spreads in quadrature."""
     if not math.isfinite(mean.estimate):
         return mean._replace(lower=poisson_quantile((1 - level) / 2, mean.lower))
+    if math.isnan(mean.lower) and math.isnan(mean.upper):
+        return mean
     below, above = (poisson_quantile((1 + side * level) / 2, mean.estimate) - mean.estimate for side in (-1, 1))
     lower = mean.estimate - math.hypot(below, mean.estimate - mean.lower)
     return _enclose_estimate(

@@ -24,6 +24,8 @@ from relcast.domain.numerics.floats import ignore_float_errors
 
 # From here on Stirling's series is more exact than a difference of log-gamma functions.
 STIRLING_FROM = 100
+# Parameters that a caller fixed can give failures without end. A batch is about twice the failures seen.
+MOST_SIMULATED_BATCHES = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +137,7 @@ class EndlessGapProcess(GapProcess):
     @ignore_float_errors
     def simulate(self, random: np.random.Generator) -> Failures:
         times, size = np.zeros(1), 2 * self.data.failures + 20
-        while times[-1] <= self.data.end:
+        while times[-1] <= self.data.end and len(times) < MOST_SIMULATED_BATCHES * size:
             numbers = np.arange(size, dtype=float) + len(times)
             gaps = self.law.age_at(numbers, random.standard_exponential(size), *self.values)
             times = np.append(times, times[-1] + gaps.cumsum())

@@ -6,8 +6,8 @@ is the mean value function. Its derivative is the failure intensity.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from scipy import special
 
 from relcast.domain.clocks.readings import ELAPSED_TIME, Clock, Window, WindowClock
 from relcast.domain.curves.definition import Curve, Values, log_exponential_cdf
-from relcast.domain.data import FailureCounts, Failures
+from relcast.domain.data import Array, FailureCounts, Failures
 from relcast.domain.numerics.floats import ignore_float_errors
 
 
@@ -49,6 +49,10 @@ class Model(Protocol):
         """Count the faults in the software at a time, whether or not the clock will reach them."""
         return self.total - self.mean(time)
 
+    def log_between_edges(self, edges: Array) -> Values:
+        """Give `log_between` for each of consecutive periods."""
+        return self.log_between(edges[:-1], edges[1:])
+
     def conditioned_on(self, data: Failures) -> Self:
         """Give the model once these failures have been seen. A Poisson process has no memory."""
         return self
@@ -74,7 +78,7 @@ class Model(Protocol):
         expected = float(self.mean(data.end) - self.mean(since) if since else self.mean(data.end))
         if isinstance(data, FailureCounts):
             busy = (data.counts > 0) & (data.period_ends > since)
-            counts, log_means = data.counts[busy], self.log_between(data.edges[:-1][busy], data.period_ends[busy])
+            counts, log_means = data.counts[busy], self.log_between_edges(data.edges)[busy]
             return float(counts @ log_means - special.gammaln(counts + 1).sum()) - expected
         return float(self.log_intensity(data.times[data.times > since] if since else data.times).sum()) - expected
 
@@ -115,9 +119,18 @@ class MeanValueFunction(Model):
     clock: Clock = ELAPSED_TIME
     boundless: bool = False
     generation_known: bool = True
+    # The last single time that was asked about, with `ln G` there. Most of a fit's figures are read at the data's end.
+    _last_read: dict[float, Values] = field(default_factory=dict, init=False, repr=False)
 
     def _log_cdf(self, time: Values) -> Values:
-        return self.curve.log_cdf(self.clock.reading(np.asarray(time, dtype=float)), *self.values)
+        is_single = isinstance(time, float)
+        if is_single and (known := self._last_read.get(time)) is not None:
+            return known
+        log_cdf = self.curve.log_cdf(self.clock.reading(np.asarray(time, dtype=float)), *self.values)
+        if is_single:
+            self._last_read.clear()
+            self._last_read[time] = log_cdf
+        return log_cdf
 
     @ignore_float_errors
     def mean(self, time: Values) -> Values:
@@ -128,8 +141,15 @@ class MeanValueFunction(Model):
         return self.log_amplitude + log_difference(self._log_cdf(start), self._log_cdf(end))
 
     @ignore_float_errors
+    def log_between_edges(self, edges: Array) -> Values:
+        log_cdf = self._log_cdf(edges)
+        return self.log_amplitude + log_difference(log_cdf[:-1], log_cdf[1:])
+
+    @ignore_float_errors
     def log_intensity(self, time: Values) -> Values:
         time = np.asarray(time, dtype=float)
+        if self.clock is ELAPSED_TIME:
+            return self.log_amplitude + self.curve.log_density(time, *self.values)
         log_speed = self.clock.log_speed(time)
         log_density = self.curve.log_density(self.clock.reading(time), *self.values)
         return np.where(log_speed == -np.inf, -np.inf, self.log_amplitude + log_density + log_speed)
@@ -142,7 +162,7 @@ class MeanValueFunction(Model):
         eventual = compute_log_cdf(self.curve, np.float64(limit), self.values)
         return np.exp(self.log_amplitude + log_difference(self._log_cdf(time), eventual))
 
-    @property
+    @cached_property
     @ignore_float_errors
     def total(self) -> float:
         return math.inf if self.boundless else float(np.exp(self.log_amplitude + self.curve.log_total(*self.values)))
