@@ -85,7 +85,7 @@ def test_covariates_add_their_models_and_change_neither_the_others_nor_the_headl
     plain, added = (analysis(data, include=["forecast"]) for data in (COUNTS | {"covariates": None}, COUNTS))
     assert [fit for fit in added.fits if not fit.covariates] == plain.fits
     assert (added.summary, added.forecast) == (plain.summary, plain.forecast)
-    assert len(added.fits) == len(plain.fits) + 4
+    assert len(added.fits) == len(plain.fits) + 3
     best = added.fits[0]
     assert "tests" in best.covariates
     assert best.covariate_comparison[0].aicc == best.criteria.aicc

@@ -28,11 +28,10 @@ UNLABELLED = "(no layer)"
 CURVES_ON_EFFORT = ("goel_okumoto", "delayed_s", "inflection_s", "imperfect_debugging")
 CURVES_ON_USAGE = ("goel_okumoto", "imperfect_debugging")
 USAGE_CLOCKS_OF = {"project": ("project_usage",), "product": ("power_usage", "bass_usage"), None: USAGE_CLOCKS}
-# C-SFRAT's geometric, second-order discrete Weibull, truncated logistic and negative binomial hazards.
+# C-SFRAT's geometric, second-order discrete Weibull and negative binomial hazards.
 COVARIATE_BASELINES = (
     ModelChoice(model="goel_okumoto", covariates=BEST_SUBSET),
     ModelChoice(model="weibull", fixed={"shape": 2}, covariates=BEST_SUBSET),
-    ModelChoice(model="inflection_s", covariates=BEST_SUBSET),
     ModelChoice(model="negative_binomial_2", covariates=BEST_SUBSET),
 )
 # With more periods times covariates, only the first baseline is fitted by default, to keep the analysis quick.

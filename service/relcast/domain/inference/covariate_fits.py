@@ -11,13 +11,15 @@ from relcast.domain.data import Array, FailureCounts
 from relcast.domain.fitting.newton import Vector
 from relcast.domain.fitting.poisson_regression import regress_counts
 from relcast.domain.fitting.problem import FittingProblem
-from relcast.domain.fitting.search import make_start_grid
+from relcast.domain.fitting.search import find_best_position, make_start_grid
 from relcast.domain.fitting.solution import UnfittableError
 from relcast.domain.inference.fitted_model import FittedModel, Specification, TriedSubset
 from relcast.text import about_models
 
 # Covariates are collinear when one of them is explained by the others to within this share of its spread.
 COLLINEAR = 1e-5
+# As a share of the failures seen.
+FEW_LEFT = 0.03
 # Every subset is fitted while there are at most so many, and they have at most so many periods between them.
 MOST_SUBSETS, MOST_SUBSET_PERIODS = 64, 16_000
 
@@ -42,18 +44,37 @@ def _scale_covariates(data: FailureCounts, names: Sequence[str]) -> Array:
 
 
 def list_covariate_starts(problem: FittingProblem, data: FailureCounts, names: Sequence[str]) -> list[Vector]:
-    """List where to start: the best of the baseline's grid without any effects, and with a Poisson regression's."""
+    """List where to start: each guess at the effects, with the baseline that suits it."""
     free = [name for name in names if name_coefficient(name) in problem.free]
-    grid = make_start_grid(problem)
-    grids = [grid]
-    if free:
-        design = np.column_stack(
-            [_scale_covariates(data, free), np.ones(len(data.counts)), data.period_ends / data.end]
-        )
-        effects = regress_counts(data.counts, design, np.diff(data.edges) / data.end)[0][: len(free)]
-        grids.append(grid.copy())
-        grids[1][:, : len(free)] = np.nan_to_num(effects).clip(-WIDEST_EFFECT / 2, WIDEST_EFFECT / 2)
-    return [each[np.argsort(problem.loss(each))[0]].tolist() for each in grids]
+    grid, starts = make_start_grid(problem), []
+    has_shape = grid.shape[1] - len(free) > 1
+    for guess in _guess_effects(data, free, with_trend=has_shape):
+        effects = np.nan_to_num(guess).clip(-WIDEST_EFFECT / 2, WIDEST_EFFECT / 2).tolist()
+        if has_shape:
+            # From a mere grid point, the effects would be bent to make up for the baseline's level.
+            values = problem.curve.values([*effects, *grid[0, len(free) :]], data.end, problem.fixed)
+            held = dict(zip(map(name_coefficient, names), values, strict=False))
+            starts.append(effects + find_best_position(replace(problem, fixed={**problem.fixed, **held})).position)
+        else:
+            points = np.hstack([np.tile(effects, (len(grid), 1)), grid[:, len(free) :]])
+            starts.append(points[np.argsort(problem.loss(points))[0]].tolist())
+    return starts
+
+
+def _guess_effects(data: FailureCounts, names: Sequence[str], *, with_trend: bool) -> list[Array]:
+    """Guess that there are none; and by Poisson regressions, with faults that never run out and with few left.
+
+    Where a covariate has a trend, either it or the running out can explain the failures', and each is an optimum.
+    """
+    if not names:
+        return [np.empty(0)]
+    design = np.column_stack([_scale_covariates(data, names), np.ones(len(data.counts))])
+    lengths, left = np.diff(data.edges) / data.end, (1 + FEW_LEFT) * data.failures - data.cumulative + data.counts / 2
+    regressions = [regress_counts(data.counts, design, exposure)[0][:-1] for exposure in (lengths, lengths * left)]
+    if with_trend:
+        trended = np.column_stack([design, data.period_ends / data.end])
+        regressions.append(regress_counts(data.counts, trended, lengths)[0][:-2])
+    return [np.zeros(len(names)), *regressions]
 
 
 def fit_best_subset(
