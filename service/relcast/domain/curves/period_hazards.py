@@ -36,7 +36,7 @@ MOST_PERIODS = 100_000
 # Keeps a period's end within that period when the division by its length rounds up.
 EDGE_TOLERANCE = 1e-9
 CHANCE = Range("above 0 and below 1", lambda value: 0 < value < 1)
-SOURCE = "Nagaraju, Jayasinghe and Fiondella 2020 (C-SFRAT)"
+SOURCE = "C-SFRAT"
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ LOGIT = _period_hazard(
     title="Logit",
     formula="h_i = 1 / (1 + exp(-intercept))",
     assumptions="Covariates multiply the odds of finding a fault, and not its hazard. Without any it is goel_okumoto.",
-    source="Okamura, Etani and Dohi 2010 (msrat)",
+    source="msrat and pysrat",
     parameters=(
         Parameter(
             "intercept",
