@@ -93,6 +93,16 @@ def test_covariates_add_their_models_and_change_neither_the_others_nor_the_headl
     assert "needs_planned_covariates" in best.note_codes
 
 
+def test_too_many_covariate_values_for_the_default_get_a_warning():
+    rows = np.random.default_rng(0).uniform(size=(20, 1_600)).tolist()
+    data = {
+        "kind": "counts",
+        "counts": [2] * 400 + [1, 0] * 600,
+        "covariates": dict(zip("abcdefghijklmnopqrst", rows, strict=True)),
+    }
+    assert "covariates_not_fitted" in analysis(data, include=[]).warning_codes
+
+
 def test_a_plan_for_covariates_is_checked_against_the_data():
     found = analysis(COUNTS, models=[], planned_covariates={"tests": [400]})
     assert {"planned_covariates_outside_data", "planned_covariates_not_in_forecast"} <= set(found.warning_codes)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from relcast.analysis.data_checks import describe_falling_effort, warn_of_long_silence
 from relcast.analysis.planning.warranty import asks_one_curve
-from relcast.analysis.single_curve.covariates import warn_of_covariate_plan
+from relcast.analysis.single_curve.covariates import get_covariates, warn_of_covariate_plan
 from relcast.analysis.single_curve.selection import UNLABELLED
 from relcast.calendar import Calendar
 from relcast.domain.data import FailureCounts, Failures
@@ -96,6 +96,8 @@ def list_analysis_warnings(
         found.append(about_analyses.SOFTWARE_TYPE_UNSET())
     if usable and len(fits) > len(usable):
         found.append(about_analyses.MODELS_FAILED(models=len(fits) - len(usable)))
+    if request.models is None and data.failures and get_covariates(data) and not any(fit.covariates for fit in fits):
+        found.append(about_models.COVARIATES_NOT_FITTED())
     found += warn_of_covariate_plan(request.planned_covariates, data, forecast is not None)
     if {fit.goodness_of_fit.rejected for fit in usable if fit.goodness_of_fit} - {None} == {True}:
         found.append(about_models.ALL_FITS_REJECTED())

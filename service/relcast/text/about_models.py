@@ -69,6 +69,11 @@ SUBSETS_SEARCHED_FORWARD = Reason(
     "subsets_searched_forward",
     "There are too many subsets to fit them all, so covariates were added one at a time while that helped.",
 )
+COVARIATES_NOT_FITTED = Reason(
+    "covariates_not_fitted",
+    "There are too many periods and covariates to fit these by default. Name a model and its covariates in models, or "
+    "merge the periods.",
+)
 PLAN_NOT_IN_FORECAST = Reason(
     "planned_covariates_not_in_forecast",
     "The recommended forecast does not use planned_covariates. They act on the projected_failures and the measures of "

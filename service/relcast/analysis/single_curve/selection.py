@@ -34,8 +34,8 @@ COVARIATE_BASELINES = (
     ModelChoice(model="weibull", fixed={"shape": 2}, covariates=BEST_SUBSET),
     ModelChoice(model="negative_binomial_2", covariates=BEST_SUBSET),
 )
-# With more periods times covariates, only the first baseline is fitted by default, to keep the analysis quick.
-MOST_VALUES_FOR_ALL_BASELINES = 2_000
+# In periods times covariates. Beyond these the default is the first baseline alone, and then none, to keep it quick.
+MOST_VALUES_FOR_ALL_BASELINES, MOST_VALUES_FOR_ANY = 2_000, 30_000
 
 
 def choose_default_models(observation: Observation) -> list[ModelChoice]:
@@ -55,8 +55,8 @@ def choose_default_models(observation: Observation) -> list[ModelChoice]:
 def _choose_covariate_models(data: FailureData) -> list[ModelChoice]:
     if not isinstance(data, CountsData) or not data.covariates or not data.counts:
         return []
-    if len(data.counts) * len(data.covariates) > MOST_VALUES_FOR_ALL_BASELINES:
-        return [COVARIATE_BASELINES[0]]
+    if (values := len(data.counts) * len(data.covariates)) > MOST_VALUES_FOR_ALL_BASELINES:
+        return [COVARIATE_BASELINES[0]] if values <= MOST_VALUES_FOR_ANY else []
     periods = FailureCounts(np.array(data.period_ends), np.array(data.counts))
     # A model that cannot take failure times counts periods, which must then be equal.
     return [each for each in COVARIATE_BASELINES if periods.has_equal_periods or MODELS[each.model].abilities.times]
