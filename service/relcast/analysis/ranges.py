@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from relcast.analysis.failure_data import map_series
 from relcast.errors import InputError
 from relcast.schemas.analysis import AnalysisRequest, UsedRange
+from relcast.schemas.base import SMALLEST_SPAN
 from relcast.schemas.context import TrackerContext
 from relcast.schemas.data import CountsData, FailureData
 from relcast.schemas.jobs import StoredModel
@@ -26,7 +27,7 @@ def find_used_range(request: AnalysisRequest) -> UsedRange | None:
         edges = [0.0, *data.period_ends]
         start = edges[min(bisect_left(edges, start * (1 - EDGE_TOLERANCE)), len(edges) - 1)]
         end = edges[bisect_right(edges, end * (1 + EDGE_TOLERANCE)) - 1]
-    if end - start <= EDGE_TOLERANCE * end:
+    if end - start <= max(EDGE_TOLERANCE * end, SMALLEST_SPAN):
         what = "no whole period" if isinstance(data, CountsData) else "no observed time"
         raise InputError(f"range holds {what} of the data, which runs from 0 to {data.end:g}; widen it.", "range")
     calendar = request.calendar

@@ -11,6 +11,7 @@ from typing import Protocol
 
 from relcast.domain.clocks import TIME
 from relcast.domain.clocks.readings import Window
+from relcast.domain.curves.change_point import CHANGE_POINT
 from relcast.domain.curves.definition import ModelDefinition
 from relcast.domain.data import Array, Failures
 from relcast.domain.fitting.objectives import Method
@@ -130,7 +131,7 @@ class FittedModel:
     @property
     def change_time(self) -> float | None:
         """When the model's parameters change, if they do."""
-        return self.parameters.get("tau")
+        return self.parameters["tau"] if self.specification.curve is CHANGE_POINT else None
 
     @cached_property
     def lacks_planned_covariates(self) -> bool:
