@@ -41,6 +41,7 @@ from relcast.domain.inference.fitted_model import FittedModel
 from relcast.domain.inference.trend import run_laplace_test, take_later_half
 from relcast.domain.inference.validation import validate_fit
 from relcast.domain.models.mean_value import count_expected_failures
+from relcast.domain.numerics.floats import ignore_float_errors
 from relcast.domain.numerics.thinning import thin_rows
 from relcast.schemas import fit as responses
 from relcast.schemas.analysis import Analysis, AnalysisRequest, DataSummary, Judgement, Trend, TrendPoint, UsedRange
@@ -131,6 +132,7 @@ def _warn_of_tracker(context: TrackerContext | None, used: UsedRange | None) -> 
     return warn_of_old_data(context) + warn_of_failing_syncs(context.sync_troubles)
 
 
+@ignore_float_errors
 def _fit_models(
     request: AnalysisRequest, estimator: Estimator, forecast: Forecast | None, progress: Progress
 ) -> tuple[list[FittedModel], list[responses.Fit]]:
