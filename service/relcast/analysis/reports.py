@@ -12,6 +12,7 @@ from relcast.analysis.histories import HistoryCache
 from relcast.analysis.readiness import assess_readiness
 from relcast.analysis.single_curve.selection import to_specification
 from relcast.analysis.single_curve.stored_fits import to_model_choice
+from relcast.analysis.verdict_history import trace_probability
 from relcast.domain.inference.fitted_model import FittedModel
 from relcast.domain.models.mean_value import compute_intensity
 from relcast.domain.models.titles import format_model_title
@@ -21,6 +22,8 @@ from relcast.schemas.forecast import ForecastRequest
 from relcast.schemas.report import ChartData, Line, ProjectInput, ProjectOverview, ReleaseOverview, Report, ReportInput
 
 CURVE_POINTS = 160
+# Enough to show a launch in a small chart.
+CARD_PATH_STEPS = 6
 
 
 def build_report(given: ReportInput, analysed: tuple[AnalysisRequest, Analysis] | None = None) -> Report:
@@ -34,11 +37,14 @@ def build_report(given: ReportInput, analysed: tuple[AnalysisRequest, Analysis] 
     if analysed is None:
         return Report(given, readiness)
     request, analysis = analysed
-    return Report(given, readiness, analysis, request.calendar, _build_chart_data(request, analysis))
+    probabilities = None
+    if given.observation and given.targets and readiness and readiness.probability is not None:
+        probabilities = trace_probability(given.observation, given.targets, given.context, readiness.probability)
+    return Report(given, readiness, analysis, request.calendar, _build_chart_data(request, analysis), probabilities)
 
 
 def build_report_for_chart(given: ReportInput) -> Report:
-    """Leave out the verdict and the fits' intervals, which no chart shows."""
+    """Leave out the verdict and the fits' intervals, which only the verdict's own chart needs."""
     if given.observation is None:
         return Report(given)
     request = AnalysisRequest.of(given.observation, AnalysisOptions(include=["forecast"]))
@@ -74,7 +80,8 @@ def build_project_overview(given: ProjectInput) -> ProjectOverview:
     for release, observed in given.releases[len(given.releases) - given.shown :]:
         context = given.contexts.get(release.name)
         forecaster = Forecaster(observed, context, cache=cache) if observed else None
-        forecast = read_forecast(forecaster, ForecastRequest(), most_steps=1) if forecaster else None
+        steps = CARD_PATH_STEPS if release.name in given.featured else 1
+        forecast = read_forecast(forecaster, ForecastRequest(), steps) if forecaster else None
         readiness = assess_readiness(observed, release.targets, context, forecaster)
         rows.append(ReleaseOverview(release, observed, readiness, forecast))
     syncs = warn_of_failing_syncs(given.sync_troubles) + warn_of_missing_history(given.sync_troubles)

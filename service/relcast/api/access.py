@@ -1,6 +1,7 @@
 """Who is calling."""
 
 import ipaddress
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 from fastapi import Request
@@ -14,19 +15,16 @@ COOKIE = "relcast_sign_in"
 _MAKE_A_KEY = "make one with `relcast keys create`"
 
 
-def identify(service: Service, request: Request) -> Caller:
+def identify(service: Service, request: Request, *, on_page: bool = False) -> Caller:
+    """A browser sends its cookie unasked, so to the API that only reads. A page's forms prove more, with a token."""
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     with service.database.reading() as session:
         if scheme.lower() == "bearer" and (caller := keys.identify_by_key(session, token.strip())):
             return caller
         cookie = request.cookies.get(COOKIE)
-        if (
-            cookie
-            and not scheme
-            and request.method in ("GET", "HEAD")
-            and (caller := keys.identify_by_cookie(session, cookie))
-        ):
-            return caller
+        takes_cookie = not scheme and (on_page or request.method in ("GET", "HEAD"))
+        if cookie and takes_cookie and (caller := keys.identify_by_cookie(session, cookie)):
+            return caller if on_page else replace(caller, role="read")
         if keys.any_was_made(session):
             cause = "That key is not known, or was revoked" if scheme else "This service needs a key"
             raise UnidentifiedError(f"{cause}; send one as `Authorization: Bearer KEY`.")
@@ -64,5 +62,5 @@ def check_same_origin(request: Request) -> None:
         foreign = origin is not None and origin.partition("://")[2] != request.headers.get("host")
     if foreign:
         raise ForbiddenError(
-            "A page from another origin may not use this service without a key; call it from a program."
+            "A page from another origin may not use this service; use its own pages, or call it from a program."
         )

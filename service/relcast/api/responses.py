@@ -1,7 +1,7 @@
 """Answers other than a plain model: ready-made JSON, pages, pictures and downloads."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import quote
 
@@ -26,8 +26,16 @@ def svg(text: str) -> Response:
 
 
 def download(content: bytes, *name: str) -> Response:
-    stem = re.sub(r"[^A-Za-z0-9._-]+", "_", "-".join(name))[:120]
-    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{stem}.csv"'}, CSV)
+    return Response(content, 200, _name_attachment(name, "csv"), CSV)
+
+
+def download_page(text: str, *name: str) -> Response:
+    return html(text, 200, _name_attachment(name, "html"))
+
+
+def _name_attachment(parts: Sequence[str], extension: str) -> dict[str, str]:
+    stem = re.sub(r"[^A-Za-z0-9._-]+", "_", "-".join(parts))[:120]
+    return {"Content-Disposition": f'attachment; filename="{stem}.{extension}"'}
 
 
 def documented_as(media_type: str) -> dict[str, Any]:

@@ -6,16 +6,16 @@ from typing import Literal, NamedTuple
 from relcast.calendar import Calendar
 from relcast.domain.data import Array, Failures
 from relcast.schemas.analysis import Analysis
-from relcast.schemas.base import Phase
+from relcast.schemas.base import Estimate, Phase
 from relcast.schemas.context import Freshness, SyncTrouble, TrackerContext
-from relcast.schemas.forecast import Forecast
+from relcast.schemas.forecast import Forecast, ProjectTrackRecord
 from relcast.schemas.jobs import StoredMultiReleaseFit, StoredReleasePlan
 from relcast.schemas.multi_release import MultiReleaseRequest
 from relcast.schemas.observation import Observation
 from relcast.schemas.projects import Project, Release
 from relcast.schemas.readiness import Readiness, Targets
 
-ChartName = Literal["cumulative", "rate", "trend", "effort", "layers", "plan"]
+ChartName = Literal["cumulative", "rate", "trend", "effort", "layers", "plan", "verdict"]
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class ReportInput:
 
 @dataclass(frozen=True)
 class ProjectInput:
-    """The page shows `releases`. So many `earlier` ones come before them, and `offset` newer ones after."""
+    """The page shows `releases`. Earlier pages have `offset` more pressing ones, and later pages `earlier` others."""
 
     project: Project
     releases: list[tuple[Release, Observation | None]]
@@ -49,6 +49,12 @@ class ProjectInput:
     freshness: Freshness | None = None
     sync_troubles: list[SyncTrouble] = field(default_factory=list)
     earlier: int = 0
+    # The names of `releases`, those that get a card apart from the others, and the most pressing first.
+    featured: list[str] = field(default_factory=list)
+    listed: list[str] = field(default_factory=list)
+    shipped: set[str] = field(default_factory=set)
+    # All the project's defects, if it has any.
+    whole: TrackerContext | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +85,8 @@ class Report:
     analysis: Analysis | None = None
     calendar: Calendar | None = None
     chart_data: ChartData | None = None
+    # The verdict's probability as it stood at earlier times, and now.
+    probabilities: Line | None = None
 
 
 class ReleaseOverview(NamedTuple):
@@ -88,8 +96,50 @@ class ReleaseOverview(NamedTuple):
     forecast: Forecast | None
 
 
+@dataclass(frozen=True, eq=False)
+class ProjectRate:
+    """All the project's defects per week, lately and to come. Times are weeks on `calendar`."""
+
+    calendar: Calendar
+    edges: Array
+    rates: Array
+    # The defects of the last `weeks`, and the forecast for as many more.
+    weeks: int
+    recent: int
+    coming: Estimate
+    level: float
+
+
+@dataclass(frozen=True)
+class ProjectTrends:
+    """What the project's page shows beyond single releases."""
+
+    # Each release's running total, latest first: over weeks from its release day, or else over its own testing time.
+    overlay: list[Line]
+    is_on_release_days: bool = False
+    rate: ProjectRate | None = None
+    record: ProjectTrackRecord | None = None
+    # The releases that are fed by defects, and how many they would be with patch versions merged.
+    versions: int = 0
+    version_lines: int = 0
+    has_dates: bool = False
+
+
 @dataclass(frozen=True)
 class ProjectOverview:
     given: ProjectInput
     rows: list[ReleaseOverview]
     warnings: list[str]
+    trends: ProjectTrends | None = None
+
+
+@dataclass(frozen=True)
+class Precedents:
+    """How earlier releases went, and the targets that would ask the same of this one."""
+
+    # Each release with its defects in `within` time units, or without that its failure rate as its testing ended.
+    outcomes: list[tuple[str, float]]
+    suggestions: dict[Literal["best", "typical", "worst"], Targets]
+    within: float | None = None
+    # How long after each release's day those defects are counted from.
+    age_days: float = 0

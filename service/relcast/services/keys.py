@@ -76,10 +76,10 @@ def identify_by_key(session: Session, token: str) -> Caller | None:
     return _caller(session.scalar(select(KeyRow).where(KeyRow.digest == digest(token))))
 
 
-def _caller(row: KeyRow | None, role: Role | None = None) -> Caller | None:
+def _caller(row: KeyRow | None) -> Caller | None:
     if row is None or row.revoked_at:
         return None
-    return Caller(row.id, role or row.role, None if row.role == "admin" else frozenset(row.projects))
+    return Caller(row.id, row.role, None if row.role == "admin" else frozenset(row.projects))
 
 
 def sign_in(session: Session, key_id: str) -> str:
@@ -90,9 +90,8 @@ def sign_in(session: Session, key_id: str) -> str:
 
 
 def identify_by_cookie(session: Session, token: str) -> Caller | None:
-    """Read-only, whatever the key allows."""
     query = select(KeyRow).join(SignInRow).where(SignInRow.digest == digest(token), SignInRow.expires_at > now())
-    return _caller(session.scalar(query), "read")
+    return _caller(session.scalar(query))
 
 
 def sign_out(session: Session, token: str) -> None:

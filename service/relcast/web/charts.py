@@ -9,13 +9,17 @@ from relcast.calendar import Calendar
 from relcast.domain.data import Array, FailureCounts, Failures
 from relcast.domain.numerics.thinning import thin_rows
 from relcast.schemas.analysis import Analysis
-from relcast.schemas.report import ChartData, ChartName, Report, ReportInput
+from relcast.schemas.context import TrackerContext
+from relcast.schemas.forecast import Forecast
+from relcast.schemas.projects import Release
+from relcast.schemas.report import ChartData, ChartName, Report
 from relcast.text.formatting import format_duration, format_number, format_percent
-from relcast.web.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, open_canvas
+from relcast.web.axes import Axis, make_number_axis, make_time_axis
+from relcast.web.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, Canvas, shorten_label
 
 MOST_POINTS, MOST_BARS, BARS_FOR_TIMES = 400, 60, 20
-LONGEST_LABEL = 26
 SIGNIFICANT_LAPLACE = 1.96
+RELEASE_DAY = "Release day"
 
 
 @dataclass(frozen=True)
@@ -23,110 +27,119 @@ class Chart:
     title: str
     caption: str
     svg: str
+    name: str = ""
 
 
 def draw_chart(report: Report, name: ChartName) -> Chart | None:
     if report.analysis is None or report.calendar is None or report.chart_data is None:
         return None
-    return _Charts(report.given, report.analysis, report.calendar, report.chart_data).draw(name)
+    return _Charts(report, report.analysis, report.calendar, report.chart_data).draw(name)
+
+
+def find_release_time(release: Release | None, context: TrackerContext | None, calendar: Calendar) -> float | None:
+    """The context knows whether a planned date still holds."""
+    dated = context.release if context and context.release else release
+    return calendar.find_time(dated.released_at) if dated and dated.released_at else None
+
+
+def draw_forecast(canvas: Canvas, failures: int, forecast: Forecast, *, labelled: bool = True) -> None:
+    """Draw the running total's future, from the `failures` so far."""
+    times = [point.time for point in forecast.path]
+
+    def list_totals(name: str) -> list[float]:
+        return [failures + getattr(point, name) for point in forecast.path]
+
+    names = ("Forecast", f"{format_percent(forecast.level)} interval", "50% interval") if labelled else ("",) * 3
+    canvas.draw_band(times, list_totals("lower"), list_totals("upper"), BLUE, 0.14, names[1])
+    canvas.draw_band(times, list_totals("lower_quartile"), list_totals("upper_quartile"), BLUE, 0.26, names[2])
+    canvas.draw_line(times, list_totals("estimate"), BLUE, names[0])
+
+
+def make_count_axis(top: float, title: str = "", most: int = 6) -> Axis:
+    return make_number_axis(0, 1.08 * max(top, 1), title, most=most, whole=True)
+
+
+def _make_percent_axis(title: str) -> Axis:
+    return Axis(0, 1.08, [(share, format_percent(share)) for share in (0, 0.25, 0.5, 0.75, 1)], title)
 
 
 class _Charts:
-    def __init__(self, given: ReportInput, analysis: Analysis, calendar: Calendar, series: ChartData) -> None:
+    def __init__(self, report: Report, analysis: Analysis, calendar: Calendar, series: ChartData) -> None:
+        given = report.given
         self._analysis, self._targets, self._stored_plan = analysis, given.targets, given.plan
         self._calendar, self._series, self._data = calendar, series, series.data
+        self._probabilities = report.probabilities
         self._is_per_effort = bool(analysis.judgement and analysis.judgement.per_effort)
+        # A single curve knows of no launch, so beside a forecast that does it would only mislead.
+        self._shows_curves = not analysis.forecast or analysis.forecast.method == "growth_curves"
+        # The field's data begins on the release day.
+        is_testing = given.phase == "testing"
+        self._release_time = find_release_time(given.release, given.context, calendar) if is_testing else None
 
     def draw(self, name: ChartName) -> Chart | None:
-        drawers = {"cumulative": self._cumulative, "rate": self._rate, "trend": self._trend}
+        drawers = {"cumulative": self._cumulative, "rate": self._rate, "trend": self._trend, "verdict": self._verdict}
         drawers |= {"effort": self._effort, "layers": self._layers, "plan": self._plan}
-        return drawers[name]() if self._data.end else None
+        drawn = drawers[name]() if self._data.end else None
+        if drawn is None:
+            return None
+        title, caption, canvas = drawn
+        if name != "plan":
+            canvas.mark_time(self._release_time, RELEASE_DAY)
+        return Chart(title, caption, canvas.to_svg(f"{title}. {caption}"), name)
 
-    def _cumulative(self) -> Chart:
+    def _open(self, y: Axis, end: float | None = None, start: float = 0, right: Axis | None = None) -> Canvas:
+        return Canvas(make_time_axis(start, end or self._data.end, self._calendar), y, right=right)
+
+    def _cumulative(self) -> tuple[str, str, Canvas]:
         data, forecast = self._data, self._analysis.forecast
         caption = "The failures found so far, and the range in which the total is expected to go on."
         if forecast and forecast.per_effort:
             caption += " The forecast runs on effort, not on time."
-        with open_canvas("cumulative", caption, self._calendar, "Failures in all") as drawn:
-            axes, top = drawn.axes, float(data.failures)
-            axes.plot(*_running_total(data), color=INK, linewidth=1.8, label="Observed", zorder=3)
-            end = data.end
-            if forecast and forecast.path:
-                ahead = np.array([point.time for point in forecast.path])
-                bands = (
-                    ("lower", "upper", 0.16, format_percent(forecast.level)),
-                    ("lower_quartile", "upper_quartile", 0.3, "50%"),
-                )
-                totals = {
-                    name: data.failures + np.array([getattr(point, name) for point in forecast.path])
-                    for name in ("estimate", *bands[0][:2], *bands[1][:2])
-                }
-                axes.plot(ahead, totals["estimate"], color=BLUE, linewidth=1.8, label="Forecast")
-                for lower, upper, opacity, label in bands:
-                    axes.fill_between(
-                        ahead,
-                        totals[lower],
-                        totals[upper],
-                        color=BLUE,
-                        alpha=opacity,
-                        linewidth=0,
-                        label=f"{label} interval",
-                    )
-                end, top = ahead[-1], max(top, totals["upper"][-1])
-            if best := self._series.best_mean:
-                axes.plot(
-                    best.times,
-                    best.values,
-                    color=ORANGE,
-                    linestyle="--",
-                    linewidth=1.3,
-                    label="Best single fit",
-                )
-            axes.set(xlim=(0, end), ylim=(0, 1.08 * max(top, 1)))
-        return Chart("Failures so far, and the forecast", caption, drawn.svg)
+        last = forecast.path[-1] if forecast and forecast.path else None
+        top = data.failures + (last.upper if last else 0)
+        canvas = self._open(make_count_axis(top, "Failures in all"), last.time if last else None)
+        canvas.draw_line(*list_running_totals(data), INK, "Observed")
+        if forecast and last:
+            draw_forecast(canvas, data.failures, forecast)
+        if self._shows_curves and (best := self._series.best_mean):
+            canvas.draw_line(best.times, best.values, ORANGE, "Best single fit", width=1.4, dashed=True)
+        return "Failures so far, and the forecast", caption, canvas
 
-    def _rate(self) -> Chart:
-        edges, counts = _bars(self._data)
-        rates, unit = counts / np.diff(edges), self._calendar.singular
-        caption = f"Failures per {unit}. Bars that shrink towards the right mean that reliability is growing."
+    def _verdict(self) -> tuple[str, str, Canvas] | None:
+        line = self._probabilities
+        if line is None or self._targets is None:
+            return None
+        caption = "The probability of meeting today's targets, from what was known at each time."
+        start, end, release = line.times[0], line.times[-1], self._release_time
+        if release and end < release < end + (end - start):
+            end = release
+        canvas = self._open(_make_percent_axis("Probability"), end + 0.02 * (end - start), start)
+        required = self._targets.confidence
+        canvas.draw_line(line.times, line.values, BLUE, "Meets the targets")
+        canvas.draw_line((start, 2 * end), (required, required), GREEN, f"Required: {format_percent(required)}")
+        canvas.draw_dots(line.times, line.values, BLUE)
+        return "How the verdict has moved", caption, canvas
+
+    def _rate(self) -> tuple[str, str, Canvas]:
+        edges, counts = _group_into_bars(self._data)
+        rates, unit, targets = counts / np.diff(edges), self._calendar.singular, self._targets
+        caption = f"Failures per {unit}."
         if self._is_per_effort:
-            caption = (
-                f"Failures per {unit}, as observed. Effort has wound down, so shrinking bars are no sign of growth."
-            )
-        with open_canvas("rate", caption, self._calendar, f"Failures per {_short(unit)}") as drawn:
-            axes, top = drawn.axes, float(rates.max())
-            axes.bar(
-                edges[:-1],
-                rates,
-                np.diff(edges),
-                align="edge",
-                color="#c3ccd5",
-                edgecolor="white",
-                linewidth=0.5,
-                label="Observed",
-            )
-            if best := self._series.best_intensity:
-                caption += f" The best single fit is {best.title}."
-                axes.plot(
-                    best.times,
-                    best.values,
-                    color=ORANGE,
-                    linestyle="--",
-                    linewidth=1.3,
-                    label="Best single fit",
-                )
-            if (
-                self._targets
-                and self._targets.max_failure_rate
-                and not self._targets.severities
-                and not self._is_per_effort
-            ):
-                axes.axhline(self._targets.max_failure_rate, color=GREEN, linewidth=1.3, label="Target")
-                top = max(top, self._targets.max_failure_rate)
-            axes.set(xlim=(0, edges[-1]), ylim=(0, 1.1 * top or 1))
-        return Chart("The failure rate", caption, drawn.svg)
+            caption += " Effort has wound down, so shrinking bars are no sign of growth."
+        elif self._shows_curves:
+            caption += " Bars that shrink towards the right mean that reliability is growing."
+        target = targets.max_failure_rate if targets and not targets.severities and not self._is_per_effort else None
+        top = max(float(rates.max()), target or 0)
+        canvas = self._open(make_number_axis(0, 1.1 * top, f"Failures per {shorten_label(unit)}"))
+        canvas.draw_bars(edges, rates, "Observed")
+        if self._shows_curves and (best := self._series.best_intensity):
+            caption += f" The best single fit is {best.title}."
+            canvas.draw_line(best.times, best.values, ORANGE, "Best single fit", width=1.4, dashed=True)
+        if target:
+            canvas.draw_line((0, self._data.end), (target, target), GREEN, "Target")
+        return "The failure rate", caption, canvas
 
-    def _trend(self) -> Chart | None:
+    def _trend(self) -> tuple[str, str, Canvas] | None:
         series = self._analysis.trend.series
         if len(series) < 2 or self._analysis.trend.laplace is None:
             return None
@@ -136,103 +149,73 @@ class _Charts:
         )
         if self._is_per_effort:
             caption += " It goes by time, so here it shows the fall in effort too."
-        with open_canvas("trend", caption, self._calendar, "Laplace factor (standard errors)") as drawn:
-            drawn.axes.plot(
-                [point.time for point in series], [point.laplace for point in series], color=INK, label="Trend so far"
-            )
-            drawn.axes.axhspan(
-                -SIGNIFICANT_LAPLACE, SIGNIFICANT_LAPLACE, color=GREY, alpha=0.25, linewidth=0, label="No clear trend"
-            )
-            drawn.axes.set_xlim(0, self._data.end)
-        return Chart("Is reliability growing?", caption, drawn.svg)
+        factors, band = [point.laplace for point in series], SIGNIFICANT_LAPLACE
+        low, high = 1.15 * min(-band, *factors), 1.15 * max(band, *factors)
+        canvas = self._open(make_number_axis(low, high, "Laplace factor (standard errors)"))
+        canvas.draw_band((0, self._data.end), (-band, -band), (band, band), GREY, 0.25, "No clear trend")
+        canvas.draw_line([point.time for point in series], factors, INK, "Trend so far")
+        return "Is reliability growing?", caption, canvas
 
-    def _effort(self) -> Chart | None:
-        data = self._data
-        what = self._series.recorded_amount
+    def _effort(self) -> tuple[str, str, Canvas] | None:
+        data, what = self._data, self._series.recorded_amount
         if what is None:
             return None
-
         caption = (
             f"The {what} recorded so far. Failures that fall only because {what} does are no sign of a better product."
         )
-        with open_canvas("effort", caption, self._calendar, f"{what.capitalize()} in all (as recorded)") as drawn:
-            points = thin_rows(
-                np.column_stack([np.append(0, data.points), np.append(0, np.cumsum(getattr(data, what)))]), MOST_POINTS
-            )
-            drawn.axes.plot(*points.T, color=INK, linewidth=1.8, label="Recorded")
-            if fitted := self._series.fitted_amount:
-                drawn.axes.plot(fitted.times, fitted.values, color=ORANGE, linestyle="--", label=fitted.title)
-            drawn.axes.set(xlim=(0, data.end), ylim=(0, None))
-        return Chart("Testing effort" if what == "effort" else "Use in the field", caption, drawn.svg)
+        totals = np.append(0, np.cumsum(getattr(data, what)))
+        times, amounts = thin_rows(np.column_stack([np.append(0, data.points), totals]), MOST_POINTS).T
+        canvas = self._open(make_number_axis(0, 1.1 * totals[-1], f"{what.capitalize()} in all (as recorded)"))
+        canvas.draw_line(times, amounts, INK, "Recorded")
+        if fitted := self._series.fitted_amount:
+            canvas.draw_line(fitted.times, fitted.values, ORANGE, fitted.title, width=1.4, dashed=True)
+        return "Testing effort" if what == "effort" else "Use in the field", caption, canvas
 
-    def _layers(self) -> Chart | None:
+    def _layers(self) -> tuple[str, str, Canvas] | None:
         layers = sorted(self._series.layers, key=lambda layer: -layer[1].failures)
         if not layers:
             return None
         caption = "Each layer's failures so far. A line that is still steep marks a layer that needs more testing."
         if len(layers) > len(PALETTE):
             caption += f" These are the {len(PALETTE)} largest of {len(layers)}."
-        with open_canvas("layers", caption, self._calendar, "Failures in all") as drawn:
-            for (name, failures), colour in zip(layers, PALETTE, strict=False):
-                # A label that begins with an underscore would be left out of the legend.
-                drawn.axes.plot(*_running_total(failures), color=colour, label=f"\N{ZERO WIDTH SPACE}{_short(name)}")
-            drawn.axes.set(xlim=(0, self._data.end), ylim=(0, None))
-        return Chart("Layers", caption, drawn.svg)
+        canvas = self._open(make_count_axis(layers[0][1].failures, "Failures in all"))
+        for (name, failures), colour in zip(layers, PALETTE, strict=False):
+            canvas.draw_line(*list_running_totals(failures), colour, name)
+        return "Layers", caption, canvas
 
-    def _plan(self) -> Chart | None:
+    def _plan(self) -> tuple[str, str, Canvas] | None:
         plan = self._stored_plan
         if plan is None or len(plan.frontier) < 2:
             return None
-        times = [point.release_time for point in plan.frontier]
+        times, costs = [point.release_time for point in plan.frontier], [point.cost or 0 for point in plan.frontier]
         mission = format_duration(plan.request.mission_time, self._calendar)
         cost = "expected" if plan.model == "forecast" else "total"
         caption = f"The {cost} cost for each release time, and the chance of {mission} without a failure after it."
-        with open_canvas("plan", caption, self._calendar, "Total cost (as given)") as drawn:
-            costs, chances = drawn.axes, drawn.axes.twinx()
-            costs.plot(times, [point.cost or 0 for point in plan.frontier], color=ORANGE, label="Cost (left)")
-            chances.plot(
-                times,
-                [100 * (point.lasting_reliability or 0) for point in plan.frontier],
-                color=BLUE,
-                label="Reliability (right)",
-            )
-            chances.set(ylabel="Reliability (%)", ylim=(0, 103))
-            chances.grid(visible=False)
-            if span := plan.feasible_range:
-                costs.axvspan(
-                    span.start,
-                    min(span.end or math.inf, times[-1]),
-                    color=GREEN,
-                    alpha=0.1,
-                    linewidth=0,
-                    label="Meets the constraints",
-                )
-            if plan.best:
-                costs.axvline(
-                    plan.best.release_time,
-                    color=INK,
-                    linestyle=":",
-                    label=f"Best time: {format_number(plan.best.release_time)}",
-                )
-            costs.set_xlim(times[0] - 0.02 * (times[-1] - times[0]), times[-1])
-        return Chart("The release plan", caption, drawn.svg)
+        margin, start = 0.08 * (max(costs) - min(costs)), times[0] - 0.02 * (times[-1] - times[0])
+        axis = make_number_axis(max(min(costs) - margin, 0), max(costs) + margin, "Total cost (as given)")
+        canvas = self._open(axis, times[-1], start, _make_percent_axis("Reliability (%)"))
+        canvas.draw_line(times, costs, ORANGE, "Cost (left)")
+        chances = [point.lasting_reliability or 0 for point in plan.frontier]
+        canvas.draw_line(times, chances, BLUE, "Reliability (right)", on_right=True)
+        if span := plan.feasible_range:
+            ends = span.start, min(span.end or math.inf, times[-1])
+            canvas.draw_band(ends, [axis.low] * 2, [axis.high] * 2, GREEN, 0.1, "Meets the constraints")
+        if best := plan.best:
+            when = f"{best.release_date:%Y-%m-%d}" if best.release_date else format_number(best.release_time)
+            canvas.mark_time(best.release_time, f"Best time: {when}")
+        return "Cost against reliability", caption, canvas
 
 
-def _short(text: str) -> str:
-    return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "\N{HORIZONTAL ELLIPSIS}"
-
-
-def _running_total(data: Failures) -> Array:
-    times, totals = (
-        np.concatenate(([0], data.points, [data.end])),
-        np.concatenate(([0], data.cumulative, [data.failures])),
-    )
+def list_running_totals(data: Failures) -> tuple[Array, Array]:
+    times = np.concatenate(([0], data.points, [data.end]))
+    totals = np.concatenate(([0], data.cumulative, [data.failures]))
     if not isinstance(data, FailureCounts) and len(times) < MOST_POINTS:
-        return np.array([times.repeat(2)[1:], totals.repeat(2)[:-1]])
-    return thin_rows(np.column_stack([times, totals]), MOST_POINTS).T
+        return times.repeat(2)[1:], totals.repeat(2)[:-1]
+    times, totals = thin_rows(np.column_stack([times, totals]), MOST_POINTS).T
+    return times, totals
 
 
-def _bars(data: Failures) -> tuple[Array, Array]:
+def _group_into_bars(data: Failures) -> tuple[Array, Array]:
     """Edges and counts. Periods are merged until few enough to see, and a sliver of one joins the bar before it."""
     if not isinstance(data, FailureCounts):
         counts, edges = np.histogram(data.times, BARS_FOR_TIMES, (0, data.end))

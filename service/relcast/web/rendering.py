@@ -1,24 +1,33 @@
 """Templates. Everything put into one is escaped, unless it is a chart that was drawn here."""
 
+import json
+from datetime import datetime
 from functools import cache
 from typing import Any
 from urllib.parse import quote
+from zoneinfo import ZoneInfo
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from relcast.domain.models.titles import format_model_title
 from relcast.schemas.base import Estimate
 from relcast.text.formatting import (
+    format_chance,
     format_count,
     format_duration,
     format_figure,
     format_moment,
+    format_number,
     format_percent,
     format_rough,
 )
-from relcast.text.messages import name_missing_value
+from relcast.text.messages import get_code, name_missing_value
+from relcast.web import wording
+from relcast.web.forms import Form, Viewer
 
 VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "insufficient_data": "No verdict yet"}
+# A release that has shipped is past being ready.
+SHIPPED_VERDICTS = VERDICTS | {"ready": "Meets its targets", "not_ready": "Misses its targets"}
 
 
 def format_interval(value: Estimate) -> str:
@@ -33,6 +42,16 @@ def format_interval(value: Estimate) -> str:
     )
 
 
+def format_day(moment: datetime | None, zone: str) -> str:
+    return moment.astimezone(ZoneInfo(zone)).date().isoformat() if moment else ""
+
+
+def make_release_path(key: str, name: str, page: str = "report") -> str:
+    """The report is the API's own, and the release's forms lie among the pages."""
+    prefix = "/v1" if page in ("report", "badge.svg") else ""
+    return f"{prefix}/projects/{key}/releases/{quote(name, safe='')}/{page}"
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -45,18 +64,27 @@ def _environment() -> Environment:
     environment.filters |= {
         "figure": format_figure,
         "interval": format_interval,
-        "segment": lambda name: quote(name, safe=""),
+        "code": get_code,
+        "day": format_day,
+        "json": json.dumps,
+        "plain": wording.reword_for_page,
     }
     helpers = (
+        format_chance,
         format_count,
         format_duration,
         format_model_title,
         format_moment,
+        format_number,
         format_percent,
         format_rough,
+        make_release_path,
         name_missing_value,
     )
-    environment.globals |= {helper.__name__: helper for helper in helpers} | {"verdicts": VERDICTS}
+    environment.globals |= {helper.__name__: helper for helper in helpers}
+    environment.globals |= {"verdicts": VERDICTS, "shipped_verdicts": SHIPPED_VERDICTS, "wording": wording}
+    # For the pages that have no form.
+    environment.globals |= {"viewer": Viewer(), "form": Form()}
     return environment
 
 
