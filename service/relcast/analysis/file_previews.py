@@ -79,7 +79,9 @@ def _try(content: bytes, options: ReadOptions, choice: Choice) -> Iterator[Readi
             yield Reading(dict(choice), None)
         return
     if not any(reason.made(warning) for reason in _MISREADINGS for warning in contents.source.warnings):
-        dates = [f"{issue.created_at.astimezone(tried.zone):%Y-%m-%d}" for issue in contents.issues[:ROWS_SHOWN]]
+        days = (issue.created_at.astimezone(tried.zone) for issue in contents.issues[:ROWS_SHOWN])
+        # The month's name leaves no doubt about the order.
+        dates = list(dict.fromkeys(f"{day.day} {day:%B %Y}" for day in days))
         sample = _list_first_values(contents.series[0]) if contents.series else dates
         yield Reading(dict(choice), _describe_contents(contents, tried), sample)
 

@@ -39,14 +39,14 @@ def make_number_axis(low: float, high: float, title: str = "", *, most: int = 6,
     return Axis(low, high, [(value, format_number(value)) for value in values], title)
 
 
-def make_time_axis(start: float, end: float, calendar: Calendar, *, most: int = 5) -> Axis:
+def make_time_axis(start: float, end: float, calendar: Calendar, *, most: int = 6) -> Axis:
     """With dates where the calendar has them."""
     first, last = calendar.date(start), calendar.date(end)
     if first and last and last - first >= _SHORTEST_DATED and last.year < 3000:
         ticks = [(calendar.find_time(date) or 0, label) for date, label in _list_dates(first, last, most)]
         return Axis(start, end, ticks)
     title = f"Time ({calendar.plural})" if calendar.unit else "Time (in the data's unit)"
-    return make_number_axis(start, end, title, most=most + 1)
+    return make_number_axis(start, end, title, most=most)
 
 
 def _list_dates(first: datetime, last: datetime, most: int) -> Iterator[tuple[datetime, str]]:

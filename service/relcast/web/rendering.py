@@ -9,8 +9,10 @@ from zoneinfo import ZoneInfo
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from relcast.calendar import Calendar
 from relcast.domain.models.titles import format_model_title
 from relcast.schemas.base import Estimate
+from relcast.schemas.forecast import Forecast
 from relcast.text.formatting import (
     format_chance,
     format_count,
@@ -40,6 +42,12 @@ def format_interval(value: Estimate) -> str:
         if value.upper is None
         else f"{format_figure(value.lower)} to {format_figure(value.upper)}"
     )
+
+
+def format_horizon(forecast: Forecast, calendar: Calendar) -> str:
+    """Say how far a forecast reaches. 13 weeks are 3 months, not 2.99."""
+    span = forecast.path[-1].time - forecast.path[0].time
+    return format_duration(round(span, 1) if span > 1 else span, calendar)
 
 
 def format_day(moment: datetime | None, zone: str) -> str:
@@ -73,6 +81,7 @@ def _environment() -> Environment:
         format_chance,
         format_count,
         format_duration,
+        format_horizon,
         format_model_title,
         format_moment,
         format_number,

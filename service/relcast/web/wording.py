@@ -39,6 +39,8 @@ _NAMES = {name: f"“{label}”" for name, label in LABELS.items()} | {
     "started_at": "start date",
     "time_unit": "time unit",
     "time_zone": "time zone",
+    "give release": "give “Release”",
+    "in columns": "under “Which column holds what”",
 }
 _NAME = re.compile(rf"\b(?:costs\.)?({'|'.join(_NAMES)})\b(?:=true)?")
 # From the clause that first names an HTTP method, to the end.

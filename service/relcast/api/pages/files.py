@@ -49,7 +49,8 @@ def examine_file(visit: ReaderVisit) -> Response:
         if visit.get("action") == "keep":
             return _keep(visit, file)
     except MENDABLE as error:
-        return _show_file(visit, file, error)
+        field = "kept_release" if error.field == "release" else error.field
+        return _show_file(visit, file, type(error)(error.message, field))
     return _show_file(visit, file)
 
 
