@@ -19,7 +19,9 @@ from tests.support.calls import (
     refused,
     result,
 )
+from tests.support.files import WEEKLY
 from tests.support.servers import Process, make_key, new_database, run, sql
+from tests.support.visitors import Visitor
 
 ROUTES = sorted(
     {(method, route.path) for route in iter_route_contexts(routed_app().routes) for method in route.methods or ()}
@@ -27,6 +29,7 @@ ROUTES = sorted(
 # They show nothing stored, or check a proof of their own.
 OPEN = re.compile(r"\w+ /(healthz|readyz|docs.*|openapi\.json|sign-in|sign-out)|POST .*/webhooks/\{tracker\}")
 GUARDED = [(method, path) for method, path in ROUTES if not OPEN.fullmatch(f"{method} {path}")]
+FORMS = [path for method, path in GUARDED if method == "POST" and not path.startswith("/v1")]
 
 
 def bearer(key):
@@ -51,11 +54,23 @@ class Company:
         self.ids["release-plans"] = result(client, "/v1/release-plans", self.plan)["id"]
         del client.headers["Authorization"]
 
-    def call(self, method, path, who=None, body=None):
+    def fill(self, path):
         values = {"key": "ours", "name": "1.0", "external_id": "1", "tracker": "github", "chart": "rate"}
-        filled = path.format(**values, connection="main", id=self.ids.get(path.split("/")[2]) if "{id}" in path else "")
+        return path.format(**values, connection="main", id=self.ids.get(path.split("/")[2]) if "{id}" in path else "")
+
+    def call(self, method, path, who=None, body=None):
         body = {"period": 1} if path.endswith("warranty") else body
-        return self.client.request(method, filled, json=body, headers=bearer(self.keys[who]) if who else {})
+        return self.client.request(method, self.fill(path), json=body, headers=bearer(self.keys[who]) if who else {})
+
+    def sign_in(self, who):
+        """Gives a browser's client, and the token of its forms."""
+        visitor = Visitor(self.server, self.keys[who])
+        return visitor.client, visitor.page.fields["form_token"]
+
+    def send_forms(self, client, token, headers=None, **fields):
+        """Gives the forms that were let in."""
+        fields |= {"form_token": token} if token else {}
+        return {path for path in FORMS if client.post(self.fill(path), data=fields, headers=headers).status_code != 403}
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +116,7 @@ def test_a_plan_of_no_project_belongs_to_the_key_that_asked(company):
     ] == [200, 200, 403]
 
 
-def test_a_browser_that_signs_in_can_only_read(company):
+def test_the_cookie_of_a_sign_in_only_reads_through_the_api(company):
     response = company.client.post("/sign-in", data={"key": company.keys["admin"], "back": "//elsewhere.example"})
     try:
         assert (response.status_code, response.headers["location"]) == (303, "/projects")
@@ -114,6 +129,46 @@ def test_a_browser_that_signs_in_can_only_read(company):
         refused(company.client.get("/v1/projects", headers={"Cookie": cookie}), 401)
     finally:
         company.client.cookies.clear()
+
+
+def test_a_forms_token_does_not_open_the_api_to_the_cookie(company):
+    client, token = company.sign_in("admin")
+    changing = [(method, path) for method, path in GUARDED if method != "GET" and path.startswith("/v1")]
+    sent = [client.request(method, company.fill(path), data={"form_token": token}) for method, path in changing]
+    assert {each.status_code for each in sent} == {401}
+
+
+def test_every_form_needs_the_token_of_its_own_sign_in_and_the_services_origin(company):
+    (client, token), (_, other_token) = company.sign_in("admin"), company.sign_in("admin")
+    assert len(FORMS) > 10 and token not in client.cookies.values()
+    for wrong in (None, "é", other_token):
+        assert company.send_forms(client, wrong) == set()
+    for headers in ({"Origin": "https://elsewhere.example"}, {"Sec-Fetch-Site": "same-site"}):
+        assert company.send_forms(client, token, headers) == set()
+    assert client.post("/new-project", data={"form_token": token}).status_code == 422
+
+
+def test_a_form_allows_what_the_key_of_its_sign_in_does(company):
+    admins = {"/new-project", "/projects/{key}/connections", "/projects/{key}/connections/{connection}/settings"}
+    assert company.send_forms(*company.sign_in("write")) == set(FORMS) - admins
+    assert company.send_forms(*company.sign_in("read")) == company.send_forms(*company.sign_in("outsider")) == {"/file"}
+
+    for who, path, fields in (
+        ("write", "/projects/ours/settings", {"action": "delete", "confirmation": "ours"}),
+        ("write", "/file", {"action": "keep", "name": "more", "time_unit": "week"}),
+        ("read", "/file", {"action": "keep", "project": "ours"}),
+        ("outsider", "/file", {"action": "keep", "project": "ours"}),
+    ):
+        client, token = company.sign_in(who)
+        fields |= {"form_token": token, "kept_release": "9"}
+        assert client.post(path, data=fields, files={"file": ("weekly.csv", WEEKLY.encode())}).status_code == 403
+    assert ok(company.call("GET", "/v1/projects", "admin"))["total"] == 2
+    assert ok(company.call("GET", "/v1/projects/{key}/releases", "admin"))["total"] == 1
+
+
+def test_a_reader_is_told_which_key_a_form_needs(company):
+    page = Visitor(company.server, company.keys["read"]).open("/projects/ours/releases/1.0/targets")
+    assert "This needs a write key" in page.text and '<fieldset class="bare" disabled>' in page.source
 
 
 def test_no_secret_reaches_the_log_and_no_key_the_database(company):
@@ -141,8 +196,13 @@ def test_no_secret_reaches_the_log_and_no_key_the_database(company):
         {"X-Forwarded-For": "203.0.113.9"},
     ],
 )
-def test_an_open_service_cannot_be_driven_from_elsewhere(client, headers):
+def test_an_open_service_cannot_be_driven_from_elsewhere(server, client, headers):
     refused(client.post("/v1/projects", json={"key": "driven"}, headers=headers), 403)
+    visitor = Visitor(server)
+    form = visitor.open("/new-project").fields | {"name": "driven"}
+    assert visitor.client.post("/new-project", data=form, headers=headers).status_code == 403
+    # Nor by someone who has the token, but not the cookie that it belongs to.
+    assert Visitor(server).client.post("/new-project", data=form).status_code == 403
     refused(client.get("/v1/projects/driven"), 404)
 
 

@@ -48,7 +48,10 @@ def draw_overlay(trends: ProjectTrends, time_unit: str) -> Chart | None:
     end = max(line.times[-1] for line in lines)
     if trends.is_on_release_days:
         caption = "Each release's defects, lined up on its release day. Lower is better at the same age."
-        across, title = make_number_axis(min(start, -1), max(end, 1), "Weeks from the release day", most=8), "Defects in all"
+        across, title = (
+            make_number_axis(min(start, -1), max(end, 1), "Weeks from the release day", most=8),
+            "Defects in all",
+        )
     else:
         caption = "Each release's failures from the start of its testing."
         across, title = make_time_axis(0, end, Calendar(time_unit)), "Failures in all"

@@ -41,7 +41,8 @@ def _load_words(key: str, visit: Visit) -> list[MetWord]:
 def save_rules(key: str, visit: WriterVisit) -> Response:
     """A word that has come in since the form was shown is left as the rules have it."""
     switches = {name: visit.is_ticked(name) for name in _SWITCHES} | {"period": visit.get("period") or None}
-    rules = read_project(key, visit.context).counting_rules.model_copy(update=switches)
+    sent = {name: value for name, value in switches.items() if name in visit.fields}
+    rules = read_project(key, visit.context).counting_rules.model_copy(update=sent)
     choices = [_read_choice(visit, word) for word in _load_words(key, visit) if word.field in visit.fields]
     try:
         changes = build_request(ProjectSettings, counting_rules=met_words.revise_rules(rules, choices))
