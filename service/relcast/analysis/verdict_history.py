@@ -8,6 +8,7 @@ import numpy as np
 from relcast.analysis.data_checks import FEW_PERIODS
 from relcast.analysis.failure_data import cut_failure_data
 from relcast.analysis.forecaster import Forecaster
+from relcast.analysis.histories import HistoryCache
 from relcast.analysis.targets import check_targets_at
 from relcast.analysis.verdict_doubts import lacks_severities
 from relcast.domain.forecast.gate import compute_chance_of_meeting
@@ -26,13 +27,13 @@ def trace_probability(
     observation: Observation, targets: Targets, context: TrackerContext | None, present: float
 ) -> Line | None:
     """The line ends with the `present` probability. None where the data is too short to have an earlier one."""
-    points = []
+    points, cache = [], HistoryCache()
     for time in _choose_earlier_times(observation):
         seen = observation.model_copy(update={"data": cut_failure_data(observation.data, time)})
         moment = observation.calendar.date(time)
         known = _wind_back(context, moment) if context and moment else None
         if not lacks_severities(seen.data, targets, known):
-            forecaster = Forecaster(seen, known, targets.severities)
+            forecaster = Forecaster(seen, known, targets.severities, cache=cache)
             futures, checks = check_targets_at(forecaster, targets, forecaster.start)
             points.append((time, compute_chance_of_meeting(futures, [check.condition for check in checks])))
     if not points:
