@@ -58,7 +58,8 @@ def test_without_dates_the_releases_that_draw_defects_come_first(visitor, client
     assert list_releases(page)[:4] == ["1.5", "1.2", "1.11", "1.10"]
     assert "known only up to 2025-03-03" in page.text and "No release has a date yet" in page.text
     assert {f"{project[3:]}/import", f"{project[3:]}/settings#complete"} <= set(page.links)
-    assert list_releases(visitor.open(f"{project[3:]}?offset=10")) == ["1.1", "1.0"]
+    assert f"{project[3:]}?offset=7" in page.links
+    assert list_releases(visitor.open(f"{project[3:]}?offset=7")) == ["1.6", "1.4", "1.3", "1.1", "1.0"]
 
 
 def read_probabilities(client, release):

@@ -72,7 +72,10 @@ def _measure_rate(whole: TrackerContext) -> ProjectRate | None:
     days = np.sort(np.concatenate([to_report_days(each, whole.known_until) for each in reports]))
     if not len(days):
         return None
-    weeks = min(math.ceil(-days[0] / 7), RATE_WEEKS)
+    weeks = math.ceil(-days[0] / 7)
+    # A project that has long been quiet shows its whole history, rather than an empty chart.
+    if -days[-1] / 7 < RATE_WEEKS:
+        weeks = min(weeks, RATE_WEEKS)
     # The bars count back from the data's end, so that the last is as long as the others.
     width = math.ceil(weeks / MOST_BARS)
     edges: Array = np.arange(-math.ceil(weeks / width), 1.0) * width

@@ -16,7 +16,7 @@ from relcast.schemas.report import Precedents, ProjectInput, ReportInput
 from relcast.services import connection_states, keys, projects, release_data, releases, results
 from relcast.services.forecasts import ProjectView
 from relcast.services.jobs import select_visible
-from relcast.services.release_ranking import rank_releases
+from relcast.services.release_ranking import MOST_IN_TEST, MOST_LATELY_SHIPPED, rank_releases
 from relcast.store.database import fetch_page
 from relcast.store.defects import count_unassigned
 from relcast.store.projects import select_projects
@@ -24,8 +24,8 @@ from relcast.store.releases import find_releases_with_own_data, load_releases
 from relcast.store.tables import ProjectRow, ReleaseRow, ResultRow, now
 
 PROJECTS_ON_A_PAGE = 100
-# Each costs a forecast and a verdict.
-RELEASES_ON_A_PAGE = 10
+# Each costs a forecast and a verdict. There is room for all that can be featured.
+RELEASES_ON_A_PAGE = MOST_IN_TEST + MOST_LATELY_SHIPPED
 
 
 def load_release_report(

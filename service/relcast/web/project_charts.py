@@ -47,7 +47,7 @@ def draw_overlay(trends: ProjectTrends, time_unit: str) -> Chart | None:
     start = min(line.times[max(int(np.argmax(line.values > 0)) - 1, 0)] for line in lines)
     end = max(line.times[-1] for line in lines)
     if trends.is_on_release_days:
-        caption = "Each release's defects, lined up on its release day. Lower is better at the same age."
+        caption = "Each release's defects, lined up on its release day. Lower is better."
         across, title = (
             make_number_axis(min(start, -1), max(end, 1), "Weeks from the release day", most=8),
             "Defects in all",

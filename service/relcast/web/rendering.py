@@ -28,7 +28,7 @@ from relcast.web import wording
 from relcast.web.forms import Form, Viewer
 
 VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "insufficient_data": "No verdict yet"}
-# A release that has shipped is past being ready.
+# For a release that is judged by its defects in the field, and so is past being ready.
 SHIPPED_VERDICTS = VERDICTS | {"ready": "Meets its targets", "not_ready": "Misses its targets"}
 
 
