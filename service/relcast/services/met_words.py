@@ -76,10 +76,8 @@ def _count_issues(session: Session, project: ProjectRow) -> list[tuple[_Words, i
     # PostgreSQL cannot group by JSON.
     columns = [*(getattr(DefectRow, name) for name in _Words._fields[:6]), cast(DefectRow.labels, Text)]
     query = select_defects(project).with_only_columns(*columns, func.count())
-    return [
-        (_Words(*row[:6], labels=json.loads(row[6] or "null")), row[7])
-        for row in session.execute(query.group_by(*columns))
-    ]
+    rows: Sequence[Any] = session.execute(query.group_by(*columns)).all()
+    return [(_Words(*words)._replace(labels=json.loads(labels or "null")), size) for *words, labels, size in rows]
 
 
 def _list_field_words(issues: Sequence[tuple[_Words, int]], rules: CountingRules) -> Iterator[MetWord]:

@@ -52,6 +52,7 @@ def rank_releases(rows: Sequence[ReleaseRow], whole: TrackerContext) -> Ranking:
     planned = sorted((row for row in live if row.released_at and row.name not in shipped_on), key=measure_urgency)
     featured = in_test[:MOST_IN_TEST] + shipped[:MOST_LATELY_SHIPPED]
     # With no date and no recent defect to go by, the newest releases stand in.
-    featured = featured or [row for row in live if row.name in tracked and len(tracked[row.name].reported)][:MOST_LATELY_SHIPPED]
+    with_defects = [row for row in live if row.name in tracked and len(tracked[row.name].reported)]
+    featured = featured or with_defects[:MOST_LATELY_SHIPPED]
     ranked = dict.fromkeys([*featured, *in_test, *planned, *shipped, *reversed(rows)])
     return Ranking(featured, list(ranked)[len(featured) :], set(shipped_on))
