@@ -56,7 +56,8 @@ class Company:
 
     def fill(self, path):
         values = {"key": "ours", "name": "1.0", "external_id": "1", "tracker": "github", "chart": "rate"}
-        return path.format(**values, connection="main", id=self.ids.get(path.split("/")[2]) if "{id}" in path else "")
+        values |= {"connection": "main", "format": "svg"}
+        return path.format(**values, id=self.ids.get(path.split("/")[2]) if "{id}" in path else "")
 
     def call(self, method, path, who=None, body=None):
         body = {"period": 1} if path.endswith("warranty") else body
@@ -99,7 +100,9 @@ def test_every_route_of_a_project_refuses_another_projects_key(company):
 
 def test_a_read_key_changes_nothing_and_a_write_key_is_no_admin(company):
     changing = [
-        (method, path) for method, path in GUARDED if method != "GET" and not re.search("analyses|warranty", path)
+        (method, path)
+        for method, path in GUARDED
+        if method != "GET" and not re.search("analyses|demonstrations|warranty", path)
     ]
     assert {route: status for route in changing if (status := company.call(*route, "read").status_code) != 403} == {}
     assert ok(company.call("GET", "/v1/fits/{id}", "read"))["project"] == "ours"
