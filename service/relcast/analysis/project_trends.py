@@ -2,6 +2,7 @@
 
 import math
 from datetime import timedelta
+from itertools import chain
 
 import numpy as np
 
@@ -68,8 +69,8 @@ def _overlay_tests(given: ProjectInput) -> list[Line]:
 
 
 def _measure_rate(whole: TrackerContext) -> ProjectRate | None:
-    reports = [whole.unassigned, *(each.reported for each in whole.other_releases)]
-    days = np.sort(np.concatenate([to_report_days(each, whole.known_until) for each in reports]))
+    reports = chain(whole.unassigned, *(each.reported for each in whole.other_releases))
+    days = to_report_days(list(reports), whole.known_until)
     if not len(days):
         return None
     weeks = math.ceil(-days[0] / 7)

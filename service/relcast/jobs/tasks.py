@@ -1,12 +1,10 @@
 """What pool processes run. Large answers go back as JSON, which is quicker to pass than the objects."""
 
-from dataclasses import replace
 from functools import partial
 
 from relcast.analysis.analyse import analyse
 from relcast.analysis.planning.search import plan_release
 from relcast.analysis.progress import Progress, ignore_progress
-from relcast.analysis.project_trends import build_project_trends
 from relcast.analysis.reports import build_project_overview, build_report, build_report_for_chart
 from relcast.analysis.single_curve.multi_release import fit_releases
 from relcast.analysis.upload import analyse_file
@@ -16,9 +14,8 @@ from relcast.schemas.base import STORED
 from relcast.schemas.jobs import FitInput, JobKind, MultiReleaseInput, PlanInput
 from relcast.schemas.multi_release import MultiReleaseFit
 from relcast.schemas.plan import ReleasePlan
-from relcast.schemas.report import ChartName, ProjectInput, Report, ReportInput
+from relcast.schemas.report import ChartName, ProjectInput, ReleaseOverview, Report, ReportInput
 from relcast.schemas.upload import UploadRequest
-from relcast.web.pages import render_project_page
 from relcast.web.release_report import render_chart, render_report
 
 
@@ -63,6 +60,7 @@ def make_file_report(file_name: str, content: bytes, upload: UploadRequest) -> R
     return build_report(ReportInput(title, request), (request, analysis))
 
 
-def make_project_html(given: ProjectInput, role: str, signed_in: bool) -> str:
-    overview = replace(build_project_overview(given), trends=build_project_trends(given))
-    return render_project_page(overview, role, signed_in)
+def judge_project_releases(given: ProjectInput) -> tuple[list[ReleaseOverview], list[str]]:
+    """Give an overview's rows and warnings, without the reports that it was made from."""
+    overview = build_project_overview(given)
+    return overview.rows, overview.warnings

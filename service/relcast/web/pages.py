@@ -1,4 +1,4 @@
-"""The pages that are drawn outside their own routes: in a pool process, or in place of a refused request's answer."""
+"""The pages that have no form with a token: a project's own page, signing in, and a refusal."""
 
 from relcast.schemas.report import ProjectOverview
 from relcast.web.forms import Viewer

@@ -3,10 +3,12 @@
 import re
 import unicodedata
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from fastapi import Response
 
+from relcast.analysis.project_trends import build_project_trends
 from relcast.api.pages.fields import build_request, fill_fields, leave_out_empty, read_day, read_number
 from relcast.api.pages.visits import (
     HOME,
@@ -26,8 +28,10 @@ from relcast.api.routes.projects import change_project, create_project, read_pro
 from relcast.errors import ConflictError, InputError, RelcastError
 from relcast.jobs import tasks
 from relcast.schemas.projects import NewProject, ProjectSettings
+from relcast.schemas.report import ProjectOverview
 from relcast.services import projects, reports
 from relcast.store.tables import now
+from relcast.web.pages import render_project_page
 
 routes = make_page_router()
 
@@ -52,8 +56,13 @@ def show_first_page(visit: Visit, offset: int = 0, error: RelcastError | None = 
 def show_project(key: str, visit: ReaderVisit, offset: Offset = 0) -> Response:
     with visit.context.reading() as session:
         given = reports.load_project_page(session, projects.find(session, key), offset)
-    viewer = visit.viewer
-    return html(visit.context.service.pool.run(tasks.make_project_html, given, viewer.role, viewer.signed_in))
+    pool, viewer = visit.context.service.pool, visit.viewer
+    # Neither half needs the other, so each gets a process.
+    with ThreadPoolExecutor(1) as beside:
+        trends = beside.submit(pool.run, build_project_trends, given)
+        rows, warnings = pool.run(tasks.judge_project_releases, given)
+    overview = ProjectOverview(given, rows, warnings, trends.result())
+    return html(render_project_page(overview, viewer.role, viewer.signed_in))
 
 
 @routes.get("/new-project")
