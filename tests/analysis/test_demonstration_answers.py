@@ -90,5 +90,5 @@ def test_a_start_date_needs_dated_data_that_reaches_back_to_it():
     ("data", "objective"), [(counts([]), 1e15), (counts([10**9], period_ends=[1e15]), 1e-12), (times([0] * 3, 0), 1)]
 )
 def test_extreme_answers_are_drawn_and_the_unit_stays_text(data, objective):
-    picture = draw_demonstration(ask(data, objective, time_unit='<b>"$x$'), "svg")
+    picture = draw_demonstration(ask(data, objective, time_unit='<b>"$x$'))
     assert '<b>"$x$s' in "".join(ElementTree.fromstring(picture).itertext())

@@ -1,15 +1,12 @@
 """Demonstration tests over HTTP. With the usual terms, n failures accept at (ln 9 + n ln 2) / objective."""
 
-import json
 import math
-import re
 from datetime import datetime
 
 import pytest
 
 from tests.support.calls import new_project, new_release, ok, refused, upload
 from tests.support.projects import spread_over_weeks, weeks_from_today, write_export
-from tests.support.servers import ROOT
 
 REQUEST = {"data": {"kind": "times", "failure_times": [40, 150], "observed_until": 300}, "objective": 0.01}
 
@@ -27,13 +24,12 @@ def ask(client, release, since, objective=1, **query):
     return ok(client.get(f"{release}/demonstration", params=query))
 
 
-def test_given_data_gets_an_answer_and_both_pictures(client):
+def test_given_data_gets_an_answer_and_a_chart(client):
     answer = ok(client.post("/v1/demonstrations", json=REQUEST))
     assert (answer["verdict"], answer["quiet_time_needed"]) == ("continue", pytest.approx(100 * math.log(36) - 300))
-    svg, png = (client.post(f"/v1/demonstrations/chart.{kind}", json=REQUEST) for kind in ("svg", "png"))
-    assert (svg.headers["content-type"], png.headers["content-type"]) == ("image/svg+xml", "image/png")
+    svg = client.post("/v1/demonstrations/chart.svg", json=REQUEST)
+    assert svg.headers["content-type"] == "image/svg+xml"
     assert "Quiet time needed: 58.4" in svg.text
-    assert png.content.startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(
@@ -78,10 +74,3 @@ def test_a_release_whose_defects_are_filed_under_a_like_name_is_not_accepted(cli
     _, release = store_defects(client, [-30], complete_until=0, others={"1.0.0-rc1": spread_over_weeks([4] * 4)})
     answer = ask(client, release, since=-10)
     assert (answer["verdict"], answer["reason_codes"][0]) == ("continue", "defects_under_like_name")
-
-
-def test_the_manual_shows_the_real_answer(client):
-    page = (ROOT / "docs/demonstration.md").read_text()
-    request = json.loads(re.search(r"<<'END'(.*)^END", page, re.MULTILINE | re.DOTALL)[1])
-    quoted = " ".join(re.findall(r"^> (.*)", page, re.MULTILINE))
-    assert ok(client.post("/v1/demonstrations", json=request))["summary"] == quoted

@@ -24,7 +24,6 @@ def weekly_workbook():
 
 
 def test_the_service_does_each_kind_of_work_and_takes_over_a_dead_workers_job(sqlite, start):
-    # In a new environment the first chart also builds the font cache.
     server = start(sqlite, "serve", "--no-worker", wait=False, max_analysis_seconds=80)
     worker = start(sqlite, "worker", wait=False)
     client = server.ready().client

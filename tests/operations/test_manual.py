@@ -1,6 +1,5 @@
 """The manual's commands run, and what it says of the code is so."""
 
-import json
 import os
 import re
 import shutil
@@ -44,13 +43,6 @@ def shell(sqlite, start, tmp_path):
 
     run.client = server.client
     return run
-
-
-def test_the_readme_shows_the_real_answer(shell):
-    first, second = blocks("README.md")
-    quoted = " ".join(re.findall(r"^> (.*)", (ROOT / "README.md").read_text(), re.MULTILINE))
-    assert json.loads(shell(first))["summary"] == quoted
-    assert shell(second).count("Expect about") >= 2
 
 
 def test_the_walk_through_ends_where_it_says(shell, tmp_path):

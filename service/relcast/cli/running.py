@@ -32,7 +32,9 @@ def open_migrated(settings: Settings) -> "Database":
 def serve(
     host: Annotated[str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")] = None,
     port: Annotated[int | None, typer.Option(help="0 picks a free one.", show_default="8000")] = None,
-    demo: Annotated[bool, typer.Option("--demo", help="Load the Tandem and PL/I examples, once.")] = False,
+    demo: Annotated[
+        bool, typer.Option("--demo", help="Load two published data sets and a simulated tracker, once.")
+    ] = False,
     worker: Annotated[
         bool | None, typer.Option("--worker/--no-worker", help="Run jobs in this process too.", show_default="worker")
     ] = None,

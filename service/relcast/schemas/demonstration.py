@@ -1,7 +1,7 @@
 """A demonstration test of a frozen build: its terms, and the answer."""
 
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -10,8 +10,6 @@ from relcast.schemas.base import LARGEST_NUMBER, SMALLEST_SPAN, Label, Moment, P
 from relcast.schemas.codes import Sentence, WithReasonCodes
 from relcast.schemas.data import FailureData
 from relcast.schemas.forecast import ReleaseQuery
-
-PictureFormat = Literal["svg", "png"]
 
 # These are not strict like other numbers, since they also arrive as the text of a query.
 Ratio = Annotated[float, Field(ge=1.01, le=100)]

@@ -1,28 +1,22 @@
 """Musa's demonstration test of a frozen build, for given data or a release's. Nothing is stored."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import Path, Query, Response
+from fastapi import Query, Response
 
 from relcast.analysis.demonstration import demonstrate, demonstrate_release
-from relcast.api.context import Context, Reader
-from relcast.api.parameters import Key, Name, body, examples
-from relcast.api.responses import SVG, svg
+from relcast.api.context import Reader
+from relcast.api.parameters import Key, Name, body
+from relcast.api.responses import SVG, documented_as, svg
 from relcast.api.routing import router
-from relcast.jobs.demonstration_tasks import make_demonstration_picture
-from relcast.schemas.demonstration import Demonstration, DemonstrationQuery, DemonstrationRequest, PictureFormat
+from relcast.schemas.demonstration import Demonstration, DemonstrationQuery, DemonstrationRequest
 from relcast.services import releases
 from relcast.services.forecasts import ProjectView
+from relcast.web.demonstration_chart import draw_demonstration
 
 routes = router("Demonstration tests")
 
 OF_RELEASE = "/v1/projects/{key}/releases/{name}/demonstration"
-PNG = "image/png"
-_PICTURE: dict[str, Any] = {
-    "response_class": Response,
-    "responses": {200: {"content": {SVG: {"schema": {"type": "string"}}, PNG: {}}}},
-}
-_Format = Annotated[PictureFormat, Path(openapi_examples=examples(svg="svg", png="png"))]
 _Query = Annotated[DemonstrationQuery, Query()]
 _Request = Annotated[
     DemonstrationRequest,
@@ -46,10 +40,10 @@ def run_demonstration(request: _Request, context: Reader) -> Demonstration:
     return context.service.pool.run(demonstrate, request)
 
 
-@routes.post("/v1/demonstrations/chart.{format}", **_PICTURE)
-def draw_demonstration_chart(format: _Format, request: _Request, context: Reader) -> Response:
+@routes.post("/v1/demonstrations/chart.svg", **documented_as(SVG))
+def draw_demonstration_chart(request: _Request, context: Reader) -> Response:
     """The same as a chart."""
-    return _draw(context, run_demonstration(request, context), format)
+    return svg(draw_demonstration(run_demonstration(request, context)))
 
 
 @routes.get(OF_RELEASE)
@@ -62,12 +56,7 @@ def read_demonstration(key: Key, name: Name, query: _Query, context: Reader) -> 
     return context.service.pool.run(demonstrate_release, given, query, targets)
 
 
-@routes.get(f"{OF_RELEASE}/chart.{{format}}", **_PICTURE)
-def read_demonstration_chart(key: Key, name: Name, format: _Format, query: _Query, context: Reader) -> Response:
+@routes.get(f"{OF_RELEASE}/chart.svg", **documented_as(SVG))
+def read_demonstration_chart(key: Key, name: Name, query: _Query, context: Reader) -> Response:
     """A release's test as a chart."""
-    return _draw(context, read_demonstration(key, name, query, context), format)
-
-
-def _draw(context: Context, answer: Demonstration, picture_format: PictureFormat) -> Response:
-    picture = context.service.pool.run(make_demonstration_picture, answer, picture_format)
-    return svg(picture.decode()) if picture_format == "svg" else Response(picture, media_type=PNG)
+    return svg(draw_demonstration(read_demonstration(key, name, query, context)))
