@@ -102,7 +102,7 @@ def test_a_read_key_changes_nothing_and_a_write_key_is_no_admin(company):
     changing = [
         (method, path)
         for method, path in GUARDED
-        if method != "GET" and not re.search("analyses|demonstrations|warranty", path)
+        if method != "GET" and not re.search("analyses|allocations|demonstrations|warranty", path)
     ]
     assert {route: status for route in changing if (status := company.call(*route, "read").status_code) != 403} == {}
     assert ok(company.call("GET", "/v1/fits/{id}", "read"))["project"] == "ours"

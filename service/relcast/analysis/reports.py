@@ -63,7 +63,9 @@ def _build_chart_data(request: AnalysisRequest, analysis: Analysis) -> ChartData
 
     mean = intensity = fitted_amount = None
     if best := refit_first(lambda fit: True):
-        title = format_model_title(best.specification.curve.name, best.specification.clock)
+        title = format_model_title(
+            best.specification.curve.name, best.specification.clock, best.specification.covariates
+        )
         times = np.append(past, [point.time for point in analysis.forecast.path] if analysis.forecast else [])
         mean = Line(title, times, best.model.mean(times))
         intensity = Line(title, past, compute_intensity(best.model, past))

@@ -61,7 +61,7 @@ def _row(fit: Fit, by_likelihood: bool) -> tuple[str, str, str, str, str, str]:
     score = fit.criteria and (fit.criteria.aicc if by_likelihood else fit.criteria.mse)
     left = format_figure(fit.faults_left.estimate, name_missing_value(fit.faults_left.reason))
     return (
-        fit.model,
+        " + ".join([fit.model, *fit.covariates]),
         fit.clock,
         fit.status,
         "" if score is None else f"{score:,.2f}",

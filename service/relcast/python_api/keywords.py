@@ -69,6 +69,8 @@ class FitKeywords(TypedDict, total=False):
     forecast: Fields | None
     measures: Fields | None
     warranty: Fields | None
+    range: Fields | None
+    planned_covariates: Mapping[str, Numbers] | None
 
 
 class SettingKeywords(TypedDict, total=False):

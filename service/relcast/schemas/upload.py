@@ -16,7 +16,17 @@ from relcast.schemas.reading import CountingRules, FileOptions, IdPrefix, Period
 Options = TypeVar("Options", bound=BaseModel)
 
 _LISTS = ("models", "include", "severities", "weights", "covariates")
-_JSON = ("columns", "rules", "forecast", "measures", "warranty", "level", "eventual_total")
+_JSON = (
+    "columns",
+    "rules",
+    "forecast",
+    "measures",
+    "warranty",
+    "level",
+    "eventual_total",
+    "range",
+    "planned_covariates",
+)
 
 
 class UploadRequest(AnalysisOptions, Setting, FileOptions):

@@ -4,6 +4,7 @@ from sqlalchemy.orm import Session
 
 from relcast.analysis.analyse import prepare_request
 from relcast.analysis.planning.problem import check_forecast_plan, check_plan, prepare_plan
+from relcast.analysis.ranges import limit_stored_model
 from relcast.analysis.single_curve.multi_release import select_release_model
 from relcast.analysis.single_curve.stored_fits import select_fit, to_model_choice
 from relcast.errors import ConflictError, InputError
@@ -59,7 +60,7 @@ def submit_multi_release_fit(
 def select_stored_model(row: ResultRow, selector: FitSelector, *, needs_total: bool = False) -> tuple[StoredModel, Fit]:
     fit = select_fit(results.load_stored_json(Analysis, row.output).fits, selector, needs_total=needs_total)
     given = load_fit_input(row)
-    return StoredModel(request=given, choice=to_model_choice(fit), context=given.context), fit
+    return limit_stored_model(StoredModel(request=given, choice=to_model_choice(fit), context=given.context)), fit
 
 
 def _submit_forecast_plan(session: Session, queue: Queue, release: ReleaseRow, request: PlanRequest) -> JobRow:
