@@ -1,11 +1,12 @@
 """What a large project costs its own callers, and everybody else."""
 
+import argparse
 import hashlib
 import hmac
 import itertools
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -18,6 +19,7 @@ from benchmarks.harness import DATABASES, Running, new_database, print_table, ru
 SIZES = ((10_000, 30), (100_000, 300))
 GAP = timedelta(weeks=2)
 PROJECT = "/v1/projects/large"
+LAYERS = {f"part {number}": ("front", "back")[number % 2] for number in range(7)}
 REPEATS = 9
 WRITES_A_SECOND = 5
 # More writes than can be waiting at once, so that none is sent late.
@@ -46,6 +48,7 @@ def write_export(defects: int, releases: dict[str, datetime], now: datetime) -> 
 class _Callers:
     def __init__(self, service: Running) -> None:
         self._service, self._numbers = service, itertools.count(1)
+        self._titles = itertools.chain(["1.1"], (f"8.{number}" for number in itertools.count()))
         for key in ("large", "other"):
             service.call("POST", "/v1/projects", {"key": key})
         self._secret = service.call("PUT", f"{PROJECT}/webhooks/github", {})["secret"].encode()
@@ -53,12 +56,16 @@ class _Callers:
     def add_release(self) -> None:
         self._service.call("POST", f"{PROJECT}/releases", {"name": f"9.{next(self._numbers)}"})
 
-    def deliver_webhook(self) -> None:
+    def rename_version(self) -> None:
+        """Each call gives one milestone, which began as release 1.1, another title."""
+        self.deliver_webhook({"id": 1, "number": 1, "title": next(self._titles)})
+
+    def deliver_webhook(self, milestone: dict[str, object] | None = None) -> None:
         issue = {
             "number": 10**6 + next(self._numbers),
             "created_at": datetime.now(UTC).isoformat(),
             "labels": [{"name": "bug"}],
-            "milestone": {"title": "1.0"},
+            "milestone": milestone or {"title": "1.0"},
         }
         body = json.dumps({"action": "opened", "issue": issue}).encode()
         signature = "sha256=" + hmac.new(self._secret, body, hashlib.sha256).hexdigest()
@@ -72,8 +79,8 @@ class _Callers:
         headers = {"Content-Type": "multipart/form-data; boundary=mark"}
         self._service.send("POST", f"{PROJECT}/imports", form % content, headers)
 
-    def exclude_a_resolution(self) -> None:
-        self._service.call("PATCH", PROJECT, {"counting_rules": {"excluded_resolutions": ["Won't Do"]}})
+    def change_rules(self, **rules: object) -> None:
+        self._service.call("PATCH", PROJECT, {"counting_rules": rules})
 
 
 def _describe_waits(writes: list[Future[tuple[float, None]]]) -> str:
@@ -98,34 +105,62 @@ def _write_during(title: str, change: Callable[[], None], callers: _Callers) -> 
     }
 
 
-def _measure(service: Running, defects: int, release_count: int) -> dict[str, str]:
+def _time_calls(calls: dict[str, Callable[[], object]]) -> dict[str, str]:
+    return {title: f"{1000 * timed(call, REPEATS)[0]:,.0f}" for title, call in calls.items()}
+
+
+def _measure(service: Running, defects: int, release_count: int, *, only_reads: bool) -> dict[str, str]:
     now, callers = datetime.now(UTC), _Callers(service)
     releases = list_releases(release_count, now)
     for name, ships in releases.items():
         release = {"name": name, "released_at": ships.isoformat(), "targets": {"max_failures": 20, "within": 4}}
         service.call("POST", f"{PROJECT}/releases", release)
     send_export = partial(callers.import_file, write_export(defects, releases, now))
-    changes = _write_during("The first import", send_export, callers)
-    changes |= _write_during("The same import again", send_export, callers)
+    first_import = _write_during("The first import", send_export, callers)
 
     newest = f"{PROJECT}/releases/{list(releases)[-1]}"
-    # The page comes before the new releases, which would fill it with rows that cost nothing.
-    calls: dict[str, Callable[[], object]] = {
-        "Readiness": partial(service.send, "GET", f"{newest}/readiness"),
-        "The project page": partial(service.send, "GET", "/projects/large"),
-        "A report": partial(service.send, "GET", f"{newest}/report"),
-        "A webhook": callers.deliver_webhook,
-        "A new release that moves no defect": callers.add_release,
+    paths = {
+        "Readiness": f"{newest}/readiness",
+        "The track record": f"{PROJECT}/track-record",
+        "The project page": "/projects/large",
+        "A report": f"{newest}/report",
     }
-    figures = {title: f"{1000 * timed(call, REPEATS)[0]:,.0f}" for title, call in calls.items()}
-    return figures | changes | _write_during("A change of rules", callers.exclude_a_resolution, callers)
+    # These come before the new releases, which would fill the page with rows that cost nothing.
+    figures = _time_calls({title: partial(service.send, "GET", path) for title, path in paths.items()})
+    if only_reads:
+        return figures
+    figures |= _time_calls(
+        {"A webhook": callers.deliver_webhook, "A new release that moves no defect": callers.add_release}
+    )
+    changes = {
+        "The same import again": send_export,
+        "Rules that exclude a tenth": partial(callers.change_rules, excluded_resolutions=["Won't Do"]),
+        "Folding, and a new layer for all": partial(callers.change_rules, fold_versions=True, layers=LAYERS),
+    }
+    later_changes: dict[str, str] = {}
+    for title, change in changes.items():
+        later_changes |= _write_during(title, change, callers)
+    return (
+        figures
+        | _time_calls({"A webhook that renames a version": callers.rename_version})
+        | first_import
+        | later_changes
+    )
 
 
-def at_two_sizes() -> None:
-    """over HTTP, in ms; single calls are medians, and the change of rules takes out a tenth of the defects"""
+def at_two_sizes(databases: Sequence[str] = DATABASES, *, only_reads: bool = False) -> None:
+    """over HTTP, in ms; single calls are medians"""
     columns = {}
-    for kind, (defects, releases) in itertools.product(DATABASES, SIZES):
+    for kind, (defects, releases) in itertools.product(databases, SIZES):
         with new_database(kind) as url, running(url) as service:
-            columns[f"{kind}, {defects:,} in {releases}"] = _measure(service, defects, releases)
+            columns[f"{kind}, {defects:,} in {releases}"] = _measure(service, defects, releases, only_reads=only_reads)
     titles = next(iter(columns.values()))
     print_table(["Call", *columns], ([title, *(each[title] for each in columns.values())] for title in titles))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.scale", description=__doc__)
+    parser.add_argument("--only-reads", action="store_true", help="Time only readiness, the track record and pages.")
+    parser.add_argument("--database", choices=DATABASES, action="append")
+    options = parser.parse_args()
+    at_two_sizes(options.database or DATABASES, only_reads=options.only_reads)

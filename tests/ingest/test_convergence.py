@@ -247,7 +247,7 @@ def test_one_full_pull_leaves_the_state_of_the_tracker(session, shape):
         assert pull(session, project, shape, history).missing == [], seed
         assert read_state(session, project) == expect_state(shape, history), seed
         # Of an issue that was deleted before relcast heard of it, a late event is the first news.
-        known = set(session.scalars(select(DefectRow.external_id).where(DefectRow.project_id == project.id)))
+        known = set(session.scalars(select(DefectRow.external_id).where(DefectRow.set_id == project.defect_set_id)))
         for body in chance.sample(history.events, len(history.events)):
             if read_delivery(shape.name, {}, body).external_id in known:
                 deliver(session, project, shape, body)

@@ -127,7 +127,7 @@ def test_a_webhook_that_ends_a_plan_or_titles_a_milestone_places_only_their_defe
 def test_defects_from_an_earlier_format_are_placed_once(store, placed):
     key = make_project(store, [bug("old", 20), bug("story", type="Story")])
     with locked(store, key) as (session, project):
-        session.execute(update(DefectRow).where(DefectRow.project_id == project.id).values(naming=None))
+        session.execute(update(DefectRow).where(DefectRow.set_id == project.defect_set_id).values(naming=None))
     placed.clear()
     create_release(key, NewRelease(name="1.0", started_at=day(10)), make_context(store, key))
     create_release(key, NewRelease(name="2.0"), make_context(store, key))

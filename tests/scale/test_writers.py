@@ -1,97 +1,27 @@
-"""What a large change does while it holds the lock, and what the writers behind it hold."""
+"""What the writers that wait for one project hold, and how long they wait."""
 
 import asyncio
 import contextlib
-import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
-from relcast.api.routes import data, webhooks
-from relcast.api.routes.projects import change_project, change_release
-from relcast.api.service import DELIVERIES_AT_ONCE
-from relcast.schemas.projects import ProjectSettings, ReleaseChange
-from relcast.schemas.upload import ImportRequest
-from relcast.services import defect_updates, defects, issue_imports, projects, stored_reports
-from relcast.store.project_turns import ProjectTurns
+from relcast.api import context as contexts
+from relcast.api.routes import webhooks
+from relcast.api.service import DELIVERIES_AT_ONCE, WRITERS_AT_ONCE
+from relcast.jobs import housekeeping
+from relcast.services import defects, keys, projects
+from relcast.store import refits
 from tests.support.servers import eventually
-from tests.support.stores import bug, day, find_misplaced, locked, make_context, make_project
-
-NO_TASKS = ProjectSettings(counting_rules={"defect_types": ["Bug"]})
-IN_THIS_PROCESS = SimpleNamespace(run_on_file=lambda function, content, options, *_, **__: function(content, options))
-
-
-@pytest.fixture
-def before_the_lock(monkeypatch, placed):
-    """Runs an action just before the next writer's turn, and from then on counts the placements afresh."""
-
-    def arrange(action):
-        take = ProjectTurns.take
-
-        def take_afterwards(*arguments):
-            monkeypatch.setattr(ProjectTurns, "take", take)
-            action()
-            placed.clear()
-            return take(*arguments)
-
-        monkeypatch.setattr(ProjectTurns, "take", take_afterwards)
-
-    return arrange
-
-
-def write(store, key, *issues):
-    with locked(store, key) as (session, project):
-        defect_updates.write(session, project, issues)
-
-
-def make_project_with_tasks(store):
-    issues = [bug(number, 20, type="Task", versions=["1.0"]) for number in range(20)]
-    return make_project(
-        store, [*issues, bug("kept", 20, versions=["1.0"])], counting_rules={"defect_types": ["Bug", "Task"]}
-    )
-
-
-def test_new_rules_place_only_what_was_written_meanwhile_inside_the_lock(store, placed, before_the_lock):
-    key = make_project_with_tasks(store)
-    meanwhile = [bug(3, 21, versions=["1.0"]), bug("kept", 21, type="Task"), bug("new", type="Task")]
-    before_the_lock(lambda: write(store, key, *meanwhile))
-    change_project(key, NO_TASKS, make_context(store, key))
-    assert sorted(placed) == ["3", "kept", "new"]
-    assert not find_misplaced(store, key)
-
-
-def test_new_rules_follow_a_release_that_changed_meanwhile(store, before_the_lock):
-    key = make_project(store, [bug("kept", 5, versions=["1.0"]), bug("task", 20, type="Task", versions=["1.0"])])
-    before_the_lock(lambda: change_release(key, "1.0", ReleaseChange(released_at=day(10)), make_context(store, key)))
-    change_project(key, ProjectSettings(counting_rules={"count_all": True}), make_context(store, key))
-    assert not find_misplaced(store, key)
-
-
-def import_bugs(store, key, count, **options):
-    rows = [f"A-{number},Bug,2024-02-01 10:00,2024-02-02 10:00,1.0" for number in range(count)]
-    export = "\n".join(["Issue key,Issue Type,Created,Updated,Affects Version/s", *rows]).encode()
-    request = ImportRequest(time_zone="UTC", **options)
-    return json.loads(data._import(make_context(store, key, IN_THIS_PROCESS), key, export, request).body)["defects"]
-
-
-@pytest.mark.parametrize("prefix", ["", "web#"])
-def test_a_repeated_import_merges_only_what_is_new_inside_the_lock(store, placed, before_the_lock, monkeypatch, prefix):
-    for module in (issue_imports, stored_reports):
-        monkeypatch.setattr(module, "BATCH", 8)
-    key = make_project(store)
-    import_bugs(store, key, 20, id_prefix=prefix)
-    before_the_lock(lambda: write(store, key, bug(f"{prefix}A-3", 40, type="Story")))
-    changes = import_bugs(store, key, 21, id_prefix=prefix)
-    assert sorted(placed) == [f"{prefix}A-20", f"{prefix}A-3"]
-    assert [changes[name] for name in ("created", "updated", "unchanged", "outdated", "counted")] == [1, 0, 19, 1, 20]
-    assert not find_misplaced(store, key)
+from tests.support.stores import bug, make_context, make_project
 
 
 def test_the_writers_that_wait_for_one_project_hold_no_connection(store, monkeypatch):
-    key, other, arrived, take = make_project(store), make_project(store), [], ProjectTurns.take
-    monkeypatch.setattr(ProjectTurns, "take", lambda *arguments: arrived.append(True) or take(*arguments))
+    key, other, arrived, writing = make_project(store), make_project(store), [], store.writing
+    monkeypatch.setattr(store, "writing", lambda line: arrived.append(True) or writing(line))
     context = make_context(store, key)
 
     def write_one(number):
@@ -109,8 +39,8 @@ def test_the_writers_that_wait_for_one_project_hold_no_connection(store, monkeyp
         assert [each.result() for each in writes] == [None] * 20
 
 
-def test_the_deliveries_that_wait_for_one_project_hold_few_threads(monkeypatch):
-    service, running, may_end = make_context(None, "busy").service, [], threading.Event()
+def test_the_deliveries_that_wait_for_one_project_hold_few_threads(store, monkeypatch):
+    service, running, may_end = make_context(store, "busy").service, [], threading.Event()
     monkeypatch.setattr(webhooks, "_receive", lambda _, key, *__: running.append(key) or may_end.wait(30))
     request = SimpleNamespace(headers={}, body=lambda: asyncio.sleep(0, b""))
 
@@ -124,3 +54,49 @@ def test_the_deliveries_that_wait_for_one_project_hold_few_threads(monkeypatch):
         assert await deliveries == [True] * 21
 
     asyncio.run(deliver_all())
+
+
+def test_other_writers_wait_without_a_thread_and_no_longer_than_for_the_database(store, monkeypatch):
+    service = make_context(store, "busy").service
+    monkeypatch.setattr(store, "timeout_seconds", 0.05)
+    monkeypatch.setattr(contexts, "ReadRequest", SimpleNamespace)
+
+    def admit(key, role="write"):
+        app, state = SimpleNamespace(state=SimpleNamespace(service=service)), SimpleNamespace(caller=keys.ANYONE)
+        request = SimpleNamespace(app=app, state=state, path_params={"key": key})
+        return contextlib.asynccontextmanager(contexts._with_role(role))(request, None)
+
+    async def crowd():
+        async with contextlib.AsyncExitStack() as admitted:
+            for _ in range(WRITERS_AT_ONCE):
+                await admitted.enter_async_context(admit("busy"))
+            for other in (admit("other"), admit("busy", "read"), service.admit_delivery("busy")):
+                await admitted.enter_async_context(other)
+            with pytest.raises(PoolTimeoutError):
+                await admitted.enter_async_context(admit("busy"))
+        async with admit("busy"):
+            pass
+
+    asyncio.run(crowd())
+
+
+def test_the_line_behind_a_stuck_writer_ends_at_the_time_limit_of_the_database(store, monkeypatch):
+    context = make_context(store, make_project(store))
+    with context.writing():
+        monkeypatch.setattr(store, "timeout_seconds", 0.05)
+        with pytest.raises(PoolTimeoutError), context.writing():
+            pass
+
+
+def test_a_burst_of_refits_is_started_over_several_rounds(store, monkeypatch):
+    key = make_project(store, [bug(number, versions=[f"{number}.0"]) for number in range(3)], auto_refit=True)
+    started = []
+    monkeypatch.setattr(housekeeping, "submit_fit", lambda *arguments: started.append(arguments[2].name))
+    # Each refit takes longer than a round may.
+    monkeypatch.setattr(housekeeping, "time", SimpleNamespace(monotonic=lambda: len(started)))
+    find_due = refits.find_due
+    monkeypatch.setattr(refits, "find_due", lambda *given: [each for each in find_due(*given) if each[0] == key])
+    keeper = housekeeping.Housekeeper(SimpleNamespace(refit_delay_seconds=0), store, None, "worker")
+    for count in (1, 2, 3, 3):
+        keeper._start_refits()
+        assert len(set(started)) == len(started) == count

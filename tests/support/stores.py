@@ -45,5 +45,5 @@ def find_misplaced(store, key):
     """The moves that placing all of a project's defects again would make."""
     with store.reading() as session:
         project = projects.find(session, key)
-        defects = placement.load_defects(session, DefectRow.project_id == project.id)
+        defects = placement.load_defects(session, DefectRow.set_id == project.defect_set_id)
         return placement.find_moves(placement.Placer(session, project), defects)

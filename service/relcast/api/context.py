@@ -1,7 +1,7 @@
 """What a route is given: the service, the caller, and a way to make something exactly once."""
 
-from collections.abc import Awaitable, Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Annotated, NamedTuple, TypeVar
 
@@ -17,7 +17,7 @@ from relcast.api.service import Service
 from relcast.errors import InputError
 from relcast.schemas.base import Page, Paging
 from relcast.schemas.jobs import ResultHeader
-from relcast.services import results
+from relcast.services import large_changes, results
 from relcast.services.jobs import to_job_response
 from relcast.services.keys import Caller, Role
 from relcast.store import database
@@ -25,6 +25,7 @@ from relcast.store.tables import JobRow, ReplyRow, ResultRow
 
 Row = TypeVar("Row")
 Shown = TypeVar("Shown")
+Result = TypeVar("Result")
 
 # The route has checked the key already. This puts the Authorize button into Swagger UI.
 _BEARER = HTTPBearer(
@@ -48,31 +49,55 @@ class Context:
     caller: Caller
     request: ReadRequest
     idempotency_key: str | None = None
+    # The key of the project that is changed, where the path does not name it.
+    project: str | None = None
 
     def reading(self) -> Session:
         return self.service.database.reading()
 
     def writing(self) -> AbstractContextManager[Session]:
-        return self.service.writing(self.request.path_params.get("key"))
+        """For a change that touches few defects or none."""
+        return self.service.writing(self._project)
+
+    def change(self, action: Callable[[Session], Result]) -> Result:
+        """For a change that may touch many defects. It may run twice: see `large_changes.make_change`."""
+        if self._project is None:
+            with self.writing() as session:
+                return action(session)
+        return large_changes.make_change(self.service.database, self._project, action, self._reply_key)
 
     def once(self, action: Callable[[Session], Reply], *content: str | bytes) -> Response:
-        """Does the action, or repeats its first answer. The answer commits with the action, so a crash loses both or
+        """Makes the change, or repeats its first answer. The answer commits with the change, so a crash loses both or
         none.
 
         `content` stands for the request where its bytes differ between sendings, as a form's do.
         """
-        with self.writing() as session:
+
+        def answer(session: Session) -> Response:
             record, is_new = self._record(session, content or [self.request.content])
             if is_new:
                 record.status, body, record.location = action(session)
                 record.body = body.model_dump_json()
-        headers = {"Location": record.location} if record.location else {}
-        return json_text(record.body, record.status, headers if is_new else headers | {"Idempotent-Replayed": "true"})
+            headers = {"Location": record.location} if record.location else {}
+            return json_text(
+                record.body, record.status, headers if is_new else headers | {"Idempotent-Replayed": "true"}
+            )
+
+        return self.change(answer)
+
+    @property
+    def _project(self) -> str | None:
+        return self.project or self.request.path_params.get("key")
+
+    @property
+    def _reply_key(self) -> str | None:
+        if not self.idempotency_key:
+            return None
+        return database.digest(self.caller.key_id or "", self.request.scope["path"], self.idempotency_key)
 
     def _record(self, session: Session, content: Sequence[str | bytes]) -> tuple[ReplyRow, bool]:
-        if not self.idempotency_key:
+        if (key := self._reply_key) is None:
             return ReplyRow(), True
-        key = database.digest(self.caller.key_id or "", self.request.scope["path"], self.idempotency_key)
         asked = database.digest(self.request.scope["query_string"], *content)
         is_new = database.insert_if_absent(session, ReplyRow, key=key, request_digest=asked)
         record = session.get_one(ReplyRow, key)
@@ -94,11 +119,13 @@ def result_page(session: Session, query: Select[ResultRow], paging: Paging) -> P
     return paged(session, query, paging, lambda rows: results.to_headers(session, rows))
 
 
-def _with_role(role: Role) -> Callable[..., Awaitable[Context]]:
-    async def context(request: Request, _: Annotated[object, Depends(_BEARER)]) -> Context:
+def _with_role(role: Role) -> Callable[..., AsyncIterator[Context]]:
+    async def context(request: Request, _: Annotated[object, Depends(_BEARER)]) -> AsyncIterator[Context]:
         assert isinstance(request, ReadRequest)
         request.state.caller.require(role)
-        return Context(request.app.state.service, request.state.caller, request)
+        service, key = request.app.state.service, request.path_params.get("key")
+        async with service.admit_writer(key) if key and role != "read" else nullcontext():
+            yield Context(service, request.state.caller, request)
 
     return context
 

@@ -1,11 +1,12 @@
 """The parts of a running service, wired together in one place."""
 
 import asyncio
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import AsyncIterator
+from contextlib import AbstractAsyncContextManager, AbstractContextManager, asynccontextmanager
 from dataclasses import dataclass, field
 from weakref import WeakValueDictionary
 
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session
 
 from relcast.api.metrics import Metrics
@@ -14,9 +15,10 @@ from relcast.jobs.worker import Worker
 from relcast.services.queue import Queue
 from relcast.settings import Settings
 from relcast.store.database import Database
-from relcast.store.project_turns import ProjectTurns
+from relcast.store.project_turns import writing_project
 
-# The server's threads that one project's deliveries may hold. The rest wait without one.
+# The server's threads that one project's deliveries, and its other writers, may hold. The rest wait without one.
+WRITERS_AT_ONCE = 8
 DELIVERIES_AT_ONCE = 4
 
 
@@ -30,7 +32,7 @@ class Service:
     worker: Worker | None
     metrics: Metrics = field(default_factory=Metrics)
     draining: bool = False
-    _turns: ProjectTurns = field(default_factory=ProjectTurns)
+    _writers: WeakValueDictionary[str, asyncio.Semaphore] = field(default_factory=WeakValueDictionary)
     _deliveries: WeakValueDictionary[str, asyncio.Semaphore] = field(default_factory=WeakValueDictionary)
 
     @classmethod
@@ -39,15 +41,28 @@ class Service:
         worker = Worker(settings, database, queue) if settings.embedded_worker else None
         return cls(settings, database, queue, Pool(settings.analysis_processes), worker)
 
-    @contextmanager
-    def writing(self, project: str | None) -> Iterator[Session]:
+    def writing(self, project: str | None) -> AbstractContextManager[Session]:
         """However many writers wait for one project, they hold one connection between them."""
-        with self._turns.take(project) if project else nullcontext(), self.database.writing() as session:
-            yield session
+        return writing_project(self.database, project) if project else self.database.writing()
 
-    def admit_delivery(self, project: str) -> asyncio.Semaphore:
-        """Only for the event loop."""
-        return self._deliveries.setdefault(project, asyncio.Semaphore(DELIVERIES_AT_ONCE))
+    def admit_writer(self, project: str) -> AbstractAsyncContextManager[None]:
+        return self._admit(self._writers.setdefault(project, asyncio.Semaphore(WRITERS_AT_ONCE)))
+
+    def admit_delivery(self, project: str) -> AbstractAsyncContextManager[None]:
+        """Apart from other writers, since those may all be waiting for a draft."""
+        return self._admit(self._deliveries.setdefault(project, asyncio.Semaphore(DELIVERIES_AT_ONCE)))
+
+    @asynccontextmanager
+    async def _admit(self, places: asyncio.Semaphore) -> AsyncIterator[None]:
+        try:
+            async with asyncio.timeout(self.database.timeout_seconds):
+                await places.acquire()
+        except TimeoutError:
+            raise PoolTimeoutError("The turn to write did not come.") from None
+        try:
+            yield
+        finally:
+            places.release()
 
     def start(self) -> None:
         self.pool.start()

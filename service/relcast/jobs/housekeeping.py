@@ -5,6 +5,7 @@ import logging
 import math
 import time
 from datetime import timedelta
+from itertools import takewhile
 from typing import Any
 
 from dbos import DBOS, WorkflowStatus
@@ -20,9 +21,13 @@ from relcast.settings import Settings
 from relcast.store import jobs, refits
 from relcast.store.connections import find_due
 from relcast.store.database import Database
+from relcast.store.defect_sets import clear_unused_sets
+from relcast.store.project_turns import drop_expired_drafts
 from relcast.store.tables import JobRow, RefitRow, ReleaseRow, WorkerRow, now
 
 LONGEST_CLEARING_INTERVAL = 60.0
+# What is left of a chore then waits for the next round, so that other writers and chores get their turn.
+LONGEST_CHORE_SECONDS = 0.5
 _ENDED_WORKFLOWS = ["SUCCESS", "ERROR", "CANCELLED", "MAX_RECOVERY_ATTEMPTS_EXCEEDED"]
 
 
@@ -47,6 +52,8 @@ class Housekeeper:
         self._take_over()
         self._start_refits()
         self._start_syncs()
+        drop_expired_drafts(self._database)
+        clear_unused_sets(self._database, LONGEST_CHORE_SECONDS)
         retention = timedelta(days=self._settings.job_retention_days)
         if time.monotonic() - self._last_cleared > min(LONGEST_CLEARING_INTERVAL, retention.total_seconds()):
             self._last_cleared = time.monotonic()
@@ -70,9 +77,10 @@ class Housekeeper:
     def _start_refits(self) -> None:
         with self._database.reading() as session:
             due = refits.find_due(session, self._settings.refit_delay_seconds)
-        for key, release_id, phase in due:
-            # With the queue full the transaction rolls back, and the refit waits for its next turn.
-            with contextlib.suppress(BusyError, NotFoundError), self._database.writing() as session:
+        deadline = time.monotonic() + LONGEST_CHORE_SECONDS
+        for key, release_id, phase in takewhile(lambda _: time.monotonic() < deadline, due):
+            # With the queue full or a draft under way the transaction rolls back, and the refit waits.
+            with contextlib.suppress(BusyError, NotFoundError), self._database.writing(line=key) as session:
                 project = projects.find(session, key, lock=True)
                 if pending := session.get(RefitRow, (release_id, phase)):
                     session.delete(pending)

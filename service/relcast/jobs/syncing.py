@@ -15,7 +15,7 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session
 
 from relcast import logs
-from relcast.errors import RelcastError
+from relcast.errors import BusyError, RelcastError
 from relcast.remote.failures import PullError
 from relcast.remote.pacing import Patience
 from relcast.schemas.connections import SyncInput
@@ -25,6 +25,7 @@ from relcast.settings import Settings
 from relcast.store import jobs
 from relcast.store.connections import lock_connection
 from relcast.store.database import Database
+from relcast.store.project_turns import writing_project
 from relcast.store.tables import ConnectionRow, JobRow, now
 from relcast.text import about_connections
 from relcast.trackers.pulling.interface import Source, Target
@@ -37,7 +38,7 @@ MOST_PAGES = 50_000
 
 
 class InterruptedSyncError(Exception):
-    """The worker is leaving, or the database is away. Another attempt will go on from the last page."""
+    """The worker is leaving, or the database is away or busy. Another attempt will go on from the last page."""
 
 
 class _SupersededError(Exception):
@@ -151,13 +152,14 @@ class SyncAttempt:
         """A worker that was given up for dead may wake, so each step first checks that the job is still its own."""
         job = self._job
         is_own = (JobRow.status == "running", JobRow.attempts == job.attempts, JobRow.workflow_id == job.workflow_id)
+        assert job.project is not None
         try:
-            with self._database.writing() as session:
+            with writing_project(self._database, job.project.key) as session:
                 connection = lock_connection(session, self._connection_id)
                 if connection is None or not jobs.move(session, job.id, *is_own, status="running"):
                     raise _SupersededError
                 yield session, connection
-        except (OperationalError, PoolTimeoutError) as error:
+        except (BusyError, OperationalError, PoolTimeoutError) as error:
             raise InterruptedSyncError from error
 
 

@@ -1,6 +1,5 @@
 """Storing reports of issues, which may come twice, late, or from several sources."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,8 @@ from relcast.errors import ConflictError, InputError
 from relcast.schemas.defects import BatchChanges, Changes, DefectFields
 from relcast.services import completeness, placement, projects, release_making, release_moves
 from relcast.services.placement import REPORTED, Placement, Placer, StoredDefect
-from relcast.services.stored_reports import KnownReport, KnownReports, StoredRows, split_into_batches
+from relcast.services.stored_reports import pair_with_stored
+from relcast.store import defect_sets
 from relcast.store.tables import DefectRow, ProjectRow, now
 from relcast.trackers.issue import EXPORTED, Issue
 from relcast.trackers.merging import Channel, Origin, merge_report
@@ -46,23 +46,17 @@ def upsert(
     *,
     create_releases: bool = False,
     refuse: bool = True,
-    known: KnownReports | None = None,
 ) -> Changes:
     """`refuse` raises for an issue that cannot go where it says; a webhook's is stored unassigned instead."""
+    defect_sets.check_count(session, len(issues))
     changes = Changes()
     if create_releases and (missing := release_making.find_missing(session, project, issues)):
         with release_moves.following_releases(session, project):
             changes.releases_created = release_making.create_missing(session, project, missing)
     placer = Placer(session, project)
     release_moves.drop_overdue_plans(session, project, placer)
-    rows, known_by_id = StoredRows(session, project, issues), known.select_for(project, origin) if known else {}
-    for batch in split_into_batches(issues):
-        pairs = rows.pair(_count_off_known(batch, known_by_id, rows, changes))
+    for pairs in pair_with_stored(session, project, issues):
         _store_batch(session, project, pairs, placer, changes, origin, refuse=refuse)
-        # A later batch may name one of these rows by its other id.
-        for _, stored in pairs:
-            if stored:
-                rows.revisions.pop(stored.id, None)
     return changes
 
 
@@ -82,23 +76,6 @@ def write_batch(
     changes = write(session, project, issues, create_releases=create_releases)
     words, warnings = count_words(issues, projects.get_rules(project))
     return BatchChanges(**dict(changes), words=words, warnings=warnings)
-
-
-def _count_off_known(
-    batch: list[Issue], known_by_id: dict[str, KnownReport], rows: StoredRows, changes: Changes
-) -> list[Issue]:
-    """Give the reports that are left to merge."""
-    left, outcomes, counted = [], Counter[str](), 0
-    for report in batch:
-        if (known := known_by_id.get(report.external_id)) and rows.still_holds(known, report):
-            outcomes[known.outcome] += 1
-            counted += known.counted
-        else:
-            left.append(report)
-    for outcome, count in outcomes.items():
-        setattr(changes, outcome, getattr(changes, outcome) + count)
-    changes.counted += counted
-    return left
 
 
 def _store_batch(
@@ -126,7 +103,7 @@ def _store_batch(
         changes.unassigned += placed.counted and placed.release_id is None
         values = {name: getattr(issue, name) for name in REPORTED} | placed._asdict()
         if stored is None:
-            inserts[issue.external_id] = values | {"project_id": project.id}
+            inserts[issue.external_id] = values | {"set_id": project.defect_set_id}
         elif issue != stored.issue or placed != stored.placement:
             updates[stored.id] = values | {"id": stored.id}
         if stored is None or placed.differs_from(stored.placement) or issue.created_at != stored.issue.created_at:
@@ -145,7 +122,7 @@ def _fill_milestone_title(session: Session, project: ProjectRow, report: Issue) 
     if not report.milestone_id:
         return replace(report, milestone="")
     same = (
-        DefectRow.project_id == project.id,
+        DefectRow.set_id == project.defect_set_id,
         DefectRow.milestone_id == report.milestone_id,
         DefectRow.milestone != "",
     )

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from relcast.errors import NotFoundError
 from relcast.ingest.formats.csv_export import write_csv
-from relcast.schemas.defects import Defect, DefectFilter, Delivery, Outcome
+from relcast.schemas.defects import Changes, Defect, DefectFilter, Delivery, Outcome
 from relcast.services import completeness, defect_updates, placement, releases, version_names
 from relcast.store.defects import select_defects
 from relcast.store.releases import get_release_names
@@ -23,7 +23,9 @@ _DERIVED_COLUMNS = ("counted", "counted_in_release", "counted_in_phase", "counte
 
 
 def find(session: Session, project: ProjectRow, external_id: str, *, even_deleted: bool = False) -> DefectRow:
-    query = select(DefectRow).where(DefectRow.project_id == project.id) if even_deleted else select_defects(project)
+    query = (
+        select(DefectRow).where(DefectRow.set_id == project.defect_set_id) if even_deleted else select_defects(project)
+    )
     query = query.where(DefectRow.external_id == external_id)
     if (defect := session.scalar(query.execution_options(populate_existing=True))) is None:
         raise NotFoundError(
@@ -56,12 +58,18 @@ def remove(session: Session, project: ProjectRow, external_id: str) -> None:
     defect_updates.upsert(session, project, [report], Origin(Channel.PROGRAM))
 
 
-def deliver(session: Session, project: ProjectRow, issue: Issue, id_prefix: str = "") -> Delivery:
+def store_delivery(session: Session, project: ProjectRow, issue: Issue, id_prefix: str) -> Changes:
     """A tracker pauses a webhook that is refused, so an issue with nowhere to go is stored unassigned."""
     origin = Origin(Channel.WEBHOOK)
+    completeness.note_feed(project, id_prefix)
     version_names.follow_names(session, project, id_prefix, origin, issues=[issue])
     changes = defect_updates.upsert(session, project, [issue], origin, refuse=False)
     completeness.note_live_reports(session, project, [issue])
+    return changes
+
+
+def deliver(session: Session, project: ProjectRow, issue: Issue, id_prefix: str = "") -> Delivery:
+    changes = store_delivery(session, project, issue, id_prefix)
     outcome = next(each for each in get_args(Outcome) if getattr(changes, each))
     row = session.scalar(select_defects(project).where(DefectRow.external_id == issue.external_id))
     return Delivery(

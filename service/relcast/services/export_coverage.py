@@ -84,7 +84,7 @@ def discount_filtered(
         return coverage
     in_span = DefectRow.created_at.between(coverage.oldest_creation, coverage.until)
     query = select(DefectRow.external_id).where(
-        DefectRow.project_id == project.id, DefectRow.counted, is_from_feed(project, scope.prefix), in_span
+        DefectRow.set_id == project.defect_set_id, DefectRow.counted, is_from_feed(project, scope.prefix), in_span
     )
     stored = set(session.scalars(query))
     lacking = len(stored - {issue.external_id for issue in issues})

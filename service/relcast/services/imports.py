@@ -1,5 +1,7 @@
 """A file's contents into a project."""
 
+from copy import copy
+from dataclasses import replace
 from typing import Literal
 
 from sqlalchemy.orm import Session
@@ -14,22 +16,20 @@ from relcast.schemas.defects import Import, ImportedSeries
 from relcast.schemas.projects import NewRelease
 from relcast.schemas.upload import ImportRequest
 from relcast.services import date_imports, issue_imports, projects, release_data, release_moves, releases
-from relcast.services.stored_reports import KnownReports
+from relcast.store import defect_sets
 from relcast.store.releases import get_release
 from relcast.store.tables import DataRow, ProjectRow, ReleaseRow
 from relcast.text import about_defects
 
 
-def store_contents(
-    session: Session,
-    project: ProjectRow,
-    contents: FileContents,
-    request: ImportRequest,
-    known: KnownReports | None = None,
-) -> Import:
+def store_contents(session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest) -> Import:
     """For a dry run the caller rolls the session back."""
+    if defect_sets.get_limit(session):
+        # Storing puts prefixes and today's names into the reports, and a draft may yet need them as they were read.
+        defect_sets.check_count(session, len(contents.issues))
+        contents = replace(contents, issues=list(map(copy, contents.issues)), versions=list(contents.versions))
     if contents.source.layout == "defects":
-        return issue_imports.store_issues(session, project, contents, request, known)
+        return issue_imports.store_issues(session, project, contents, request)
     if request.complete:
         raise InputError("complete is for an export of issues, and this file holds none; leave it out.", "complete")
     if contents.source.layout == "release_dates":

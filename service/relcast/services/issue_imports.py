@@ -1,7 +1,6 @@
 """A tracker's export into a project."""
 
 from collections import Counter
-from copy import copy
 from datetime import time
 from zoneinfo import ZoneInfo
 
@@ -26,7 +25,6 @@ from relcast.services import (
     version_names,
 )
 from relcast.services.export_coverage import Coverage
-from relcast.services.stored_reports import BATCH, KnownReports, find_known_reports
 from relcast.store.defects import find_newest_creation, is_from_feed
 from relcast.store.tables import DefectRow, ProjectRow
 from relcast.text import about_defects, about_files
@@ -41,27 +39,7 @@ TINY_RELEASE = 10
 WORTH_A_RULE = 5
 
 
-def find_known_issues(
-    session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest
-) -> KnownReports | None:
-    """Before the project is locked. It changes nothing, and a small file or a new feed is not worth it."""
-    if len(contents.issues) <= BATCH or not find_newest_creation(
-        session, project, is_from_feed(project, request.id_prefix)
-    ):
-        return None
-    issues = _prepare_issues(list(map(copy, contents.issues)), request, projects.get_rules(project), [])
-    zone = ZoneInfo(request.time_zone or project.time_zone)
-    coverage = export_coverage.measure_coverage(contents.issues, request.exported_at, zone)
-    return find_known_reports(session, project, issues, _describe_origin(coverage, request))
-
-
-def store_issues(
-    session: Session,
-    project: ProjectRow,
-    contents: FileContents,
-    request: ImportRequest,
-    known: KnownReports | None = None,
-) -> Import:
+def store_issues(session: Session, project: ProjectRow, contents: FileContents, request: ImportRequest) -> Import:
     rules, warnings = projects.get_rules(project), list(contents.source.warnings)
     dates_before = date_imports.load_dates(session, project)
     issues = _prepare_issues(contents.issues, request, rules, warnings)
@@ -77,9 +55,7 @@ def store_issues(
             session, project, request.id_prefix, origin, issues=issues, versions=contents.versions
         )
         release_dates.record_versions(session, project, contents.versions, "issues", coverage.until)
-        changes = defect_updates.upsert(
-            session, project, issues, origin, create_releases=request.create_releases, known=known
-        )
+        changes = defect_updates.upsert(session, project, issues, origin, create_releases=request.create_releases)
         if request.complete:
             changes.deleted = _delete_unlisted(session, project, contents, request, coverage, warnings)
         if contents.versions:
@@ -139,7 +115,10 @@ def _withdraw_presumption(
     if not any(map(about_files.ALL_PRESUMED_DEFECTS.made, warnings)):
         return warnings
     query = select(DefectRow.type).where(
-        DefectRow.project_id == project.id, DefectRow.counted, ~DefectRow.presumed_defect, is_from_feed(project, feed)
+        DefectRow.set_id == project.defect_set_id,
+        DefectRow.counted,
+        ~DefectRow.presumed_defect,
+        is_from_feed(project, feed),
     )
     rules, types = projects.get_rules(project), set(session.scalars(query.distinct()))
     classifier = DefectClassifier(rules)

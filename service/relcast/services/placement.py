@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from relcast.schemas.base import Phase, Severity
 from relcast.services import projects
-from relcast.store import refits
+from relcast.store import defect_sets, refits
 from relcast.store.database import digest
 from relcast.store.defects import UNCOUNTED_NAMING
 from relcast.store.releases import find_releases_with_own_data, load_releases
@@ -169,7 +169,9 @@ def _make_line_key(version: str) -> str:
 
 def load_defects(session: Session, condition: ColumnElement[bool]) -> list[StoredDefect]:
     columns = [DefectRow.id, *(getattr(DefectRow, name) for name in (*REPORTED, *Placement._fields))]
-    rows = session.execute(select(*columns).where(condition))
+    limit = defect_sets.get_limit(session)
+    rows = session.connection().execute(select(*columns).where(condition).limit(limit and limit + 1)).all()
+    defect_sets.check_count(session, len(rows))
     return [
         StoredDefect(row[0], Issue(*row[1 : 1 + len(REPORTED)]), Placement(*row[1 + len(REPORTED) :])) for row in rows
     ]
@@ -207,13 +209,15 @@ def store_moves(session: Session, project: ProjectRow, moves: Mapping[int, Move]
 
 
 def place_all(session: Session, project: ProjectRow) -> None:
-    """After a change to the rules, or to the names in many defects. For one to the releases, see `release_moves`."""
+    """After a change to the rules. For one to the releases, see `release_moves`."""
     session.flush()
-    defects = load_defects(session, DefectRow.project_id == project.id)
+    defects = load_defects(session, DefectRow.set_id == project.defect_set_id)
     store_moves(session, project, find_moves(Placer(session, project), defects))
 
 
 def is_tracked(session: Session, release: ReleaseRow) -> bool:
     """Whether the project has issues, and this release takes no data directly."""
-    has_issues = session.scalar(select(exists().where(DefectRow.project_id == release.project_id, ~DefectRow.deleted)))
+    has_issues = session.scalar(
+        select(exists().where(DefectRow.set_id == release.project.defect_set_id, ~DefectRow.deleted))
+    )
     return bool(has_issues) and release.id not in find_releases_with_own_data(session, release.project_id)

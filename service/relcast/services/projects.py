@@ -5,7 +5,6 @@ import secrets
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from relcast.errors import ConflictError, NotFoundError
@@ -13,25 +12,24 @@ from relcast.schemas.projects import Gap, NewProject, Project, ProjectSettings
 from relcast.schemas.reading import CountingRules
 from relcast.services import completeness, connection_states
 from relcast.store.database import insert_if_absent
+from relcast.store.defect_sets import create_set
+from relcast.store.project_turns import has_draft, refuse_as_busy
+from relcast.store.projects import find_project
 from relcast.store.tables import ProjectRow
 
 
 def find(session: Session, key: str, *, lock: bool = False) -> ProjectRow:
     """Every change to a project, its releases, its data or its defects begins by locking it, so they take turns."""
-    query = select(ProjectRow).where(ProjectRow.key == key)
-    project = session.scalar(
-        query.with_for_update(key_share=True).execution_options(populate_existing=True) if lock else query
-    )
-    if project is None:
-        raise NotFoundError(
-            f"There is no project {key!r}; list them with GET /v1/projects, or create it there with POST."
-        )
+    project = find_project(session, key, lock=lock)
+    # A writer that came through `writing_project` has waited for the draft to end.
+    if lock and has_draft(session, key):
+        raise refuse_as_busy(key)
     return project
 
 
 def create(session: Session, new: NewProject) -> ProjectRow:
     settings = new.model_dump(mode="json", exclude={"complete_until"}) | {"name": new.name or new.key}
-    if not insert_if_absent(session, ProjectRow, **settings):
+    if not insert_if_absent(session, ProjectRow, **settings, defect_set_id=create_set(session)):
         raise ConflictError(
             f"A project with the key {new.key!r} exists already; choose another, or change it with PATCH.", "key"
         )

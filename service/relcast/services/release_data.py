@@ -100,7 +100,8 @@ def _derive_from_defects(session: Session, release: ReleaseRow, phase: Phase) ->
 
 def _load_defects(session: Session, release: ReleaseRow) -> list[tuple[Phase | None, DatedDefect]]:
     columns = (DefectRow.phase, DefectRow.created_at, DefectRow.layer, DefectRow.grade)
-    rows = session.execute(select(*columns).where(DefectRow.release_id == release.id))
+    own = (DefectRow.set_id == release.project.defect_set_id, DefectRow.release_id == release.id)
+    rows = session.execute(select(*columns).where(*own))
     return [(row[0], DatedDefect(*row[1:])) for row in rows]
 
 

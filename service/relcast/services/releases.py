@@ -11,6 +11,7 @@ from relcast.schemas.projects import MOST_RELEASES, NewRelease, Release, Release
 from relcast.schemas.readiness import Targets
 from relcast.services import projects
 from relcast.store.releases import (
+    choose_id,
     count_release_defects,
     find_releases_with_own_data,
     get_release,
@@ -37,7 +38,9 @@ def create(session: Session, project: ProjectRow, new: NewRelease) -> ReleaseRow
     if count >= MOST_RELEASES:
         raise InputError(f"A project holds at most {MOST_RELEASES:,} releases; delete some, or use another project.")
     _check_name_is_free(session, project, new.name)
-    release = ReleaseRow(project=project, **new.model_dump(exclude={"position"}), position=count + 1)
+    release = ReleaseRow(
+        id=choose_id(session), project=project, **new.model_dump(exclude={"position"}), position=count + 1
+    )
     release.date_source = "person" if new.released_at else None
     session.add(release)
     _check_dates_and_move(session, release, new.position)
@@ -47,7 +50,7 @@ def create(session: Session, project: ProjectRow, new: NewRelease) -> ReleaseRow
 def change(session: Session, release: ReleaseRow, changes: ReleaseChange) -> None:
     if changes.name and changes.name != release.name:
         _check_name_is_free(session, release.project, changes.name)
-        pinned = (DefectRow.project_id == release.project_id) & (DefectRow.pinned_release == release.name)
+        pinned = (DefectRow.set_id == release.project.defect_set_id) & (DefectRow.pinned_release == release.name)
         session.execute(update(DefectRow).where(pinned).values(pinned_release=changes.name, naming=None))
         # Its defects name it by the old name, which their tracker goes on using.
         if changes.model_fields_set.isdisjoint({"aliases"}) and count_release_defects(session, [release]):

@@ -1,12 +1,14 @@
 """Starting each kind of job. A job takes its data with it, and what is plainly wrong is refused before it is queued."""
 
+import contextlib
+
 from sqlalchemy.orm import Session
 
 from relcast.analysis.analyse import prepare_request
 from relcast.analysis.planning.problem import check_forecast_plan, check_plan, prepare_plan
 from relcast.analysis.single_curve.multi_release import select_release_model
 from relcast.analysis.single_curve.stored_fits import select_fit, to_model_choice
-from relcast.errors import ConflictError, InputError
+from relcast.errors import ConflictError, ForbiddenError, InputError, NotFoundError
 from relcast.schemas.analysis import Analysis, AnalysisOptions, AnalysisRequest
 from relcast.schemas.base import Phase
 from relcast.schemas.fit import Fit
@@ -85,6 +87,20 @@ def _lock_result(session: Session, result_id: str, caller: Caller, kind: JobKind
     projects.find(session, row.project.key, lock=True)
     session.expunge(row)
     return find_visible(session, ResultRow, result_id, caller, kind, "write")
+
+
+def find_plan_project(session: Session, caller: Caller, request: PlanRequest) -> str | None:
+    """Give the key of the project that `submit_plan` will lock. Refusing is left to that."""
+    source = request.model
+    kind: JobKind = "fit" if source.fit_id else "multi_release_fit"
+    with contextlib.suppress(ForbiddenError, NotFoundError):
+        if source.project is not None:
+            caller.require("write", source.project)
+            return source.project
+        if result_id := source.fit_id or source.multi_release_fit_id:
+            project = find_visible(session, ResultRow, result_id, caller, kind, "write").project
+            return project.key if project else None
+    return None
 
 
 def submit_plan(session: Session, queue: Queue, caller: Caller, request: PlanRequest) -> JobRow:

@@ -33,7 +33,7 @@ def note_removal(session: Session, connection: ConnectionRow) -> None:
     if connection.synced_until:
         return
     own = (
-        DefectRow.project_id == project.id,
+        DefectRow.set_id == project.defect_set_id,
         is_from_feed(project, connection.id_prefix),
         DefectRow.sequence == PULLED,
     )

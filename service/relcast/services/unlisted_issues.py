@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from relcast.services import defect_updates, placement
 from relcast.services.stored_reports import BATCH
+from relcast.store import defect_sets
 from relcast.store.defects import is_from_feed
 from relcast.store.tables import DefectRow, ProjectRow
 from relcast.trackers.issue import UNLISTED
@@ -38,13 +39,14 @@ class Deletions(NamedTuple):
 
 def delete_unlisted(session: Session, project: ProjectRow, listing: Listing) -> Deletions:
     query = select(DefectRow.id, DefectRow.external_id, DefectRow.tracker_id).where(
-        DefectRow.project_id == project.id, ~DefectRow.deleted, is_from_feed(project, listing.feed)
+        DefectRow.set_id == project.defect_set_id, ~DefectRow.deleted, is_from_feed(project, listing.feed)
     )
     rows = session.execute(query).all()
     missing = listing.ids.keys() - {name for _, name, _ in rows}
     # An issue that moved is stored under another key than an older listing gives it.
     moved = {listing.ids[name] for name in missing} - {None}
     unlisted = [row_id for row_id, name, number in rows if name not in listing.ids and number not in moved]
+    defect_sets.check_count(session, len(unlisted))
     gone = []
     for start in range(0, len(unlisted), BATCH):
         batch = DefectRow.id.in_(unlisted[start : start + BATCH])

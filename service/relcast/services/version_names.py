@@ -98,7 +98,7 @@ def _update_issues(issues: Sequence[Issue], names: dict[str, str], former: dict[
 def _title_waiting_defects(session: Session, project: ProjectRow, feed: str, names: dict[str, str]) -> None:
     """Webhooks may have named a milestone only by its id, before anything gave its title."""
     waiting = (
-        DefectRow.project_id == project.id,
+        DefectRow.set_id == project.defect_set_id,
         DefectRow.milestone_id != "",
         DefectRow.milestone.is_(None) | (DefectRow.milestone == ""),
         is_from_feed(project, feed),

@@ -1,13 +1,14 @@
 """Carrying a tracker's rename of a version through to its defects, its dates and its release."""
 
+import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import exists, select, update
+from sqlalchemy import ColumnElement, Text, case, cast, exists, or_, select, true, update
 from sqlalchemy.orm import Session
 
-from relcast.services import placement, release_dates, release_making, releases
+from relcast.services import placement, release_dates, release_making, release_moves, releases
 from relcast.services.placement import Placer
 from relcast.store.defects import is_from_feed
 from relcast.store.releases import load_releases, load_versions
@@ -16,6 +17,8 @@ from relcast.text import about_defects
 from relcast.trackers.issue import Issue
 
 _NAMING_FIELDS = ("versions", "fix_versions", "milestone", "version_keys")
+# With more renames than this, reading every defect is quicker than searching for each name.
+MOST_SEARCHED = 20
 
 
 class Rename(NamedTuple):
@@ -34,10 +37,9 @@ def rename_in_issue(issue: Issue, names: Mapping[str, str]) -> None:
 def apply_renames(session: Session, project: ProjectRow, feed: str, renames: Sequence[Rename]) -> list[str]:
     """All at once, since one version may take the name that another gave up. Gives the warnings."""
     placer = Placer(session, project)
-    stored = placement.load_defects(session, DefectRow.project_id == project.id)
-    own = set(
-        session.scalars(select(DefectRow.id).where(DefectRow.project_id == project.id, is_from_feed(project, feed)))
-    )
+    concerned = (DefectRow.set_id == project.defect_set_id) & _may_be_concerned(placer, renames)
+    stored = placement.load_defects(session, concerned)
+    own = set(session.scalars(select(DefectRow.id).where(concerned, is_from_feed(project, feed))))
     # For each release, how many more of its defects leave its name than keep it.
     leaving: Counter[ReleaseRow | None] = Counter()
     changes, displaced = [], []
@@ -46,19 +48,33 @@ def apply_renames(session: Session, project: ProjectRow, feed: str, renames: Seq
         if row_id in own:
             rename_in_issue(issue, _pick_renames(issue, renames))
         if (after := [getattr(issue, name) for name in _NAMING_FIELDS]) != before:
-            changes.append({"id": row_id, **dict(zip(_NAMING_FIELDS, after, strict=True))})
+            changes.append({"id": row_id, "naming": None, **dict(zip(_NAMING_FIELDS, after, strict=True))})
         if release and not issue.deleted and not issue.pinned_release:
             leaving[release] += -1 if placer.named_release(issue) is release else 1
             displaced.append(issue)
-    if changes:
-        session.execute(update(DefectRow), changes)
-    _rename_dates(session, project, renames)
-    warnings = _rename_releases(session, project, placer, renames, leaving)
-    # Defects that had a release keep one, whichever side of the rename they are on.
-    release_making.create_for_issues(session, project, displaced)
-    release_dates.apply_dates(session, project)
-    placement.place_all(session, project)
+    with release_moves.following_releases(session, project):
+        if changes:
+            session.execute(update(DefectRow), changes)
+        _rename_dates(session, project, renames)
+        warnings = _rename_releases(session, project, placer, renames, leaving)
+        # Defects that had a release keep one, whichever side of the rename they are on.
+        release_making.create_for_issues(session, project, displaced)
+        release_dates.apply_dates(session, project)
     return warnings
+
+
+def _may_be_concerned(placer: Placer, renames: Sequence[Rename]) -> ColumnElement[bool]:
+    """The issues that mention one of these versions, and the defects of their releases."""
+    if len(renames) > MOST_SEARCHED:
+        return true()
+    old_names = [each.old for each in renames]
+    mentions = [(DefectRow.version_keys, each.key) for each in renames]
+    mentions += [(column, name) for name in old_names for column in (DefectRow.versions, DefectRow.fix_versions)]
+    return or_(
+        *(cast(column, Text).contains(json.dumps(word), autoescape=True) for column, word in mentions),
+        DefectRow.milestone.in_(old_names),
+        DefectRow.release_id.in_([release.id for name in old_names if (release := placer.find_by_name(name))]),
+    )
 
 
 def _pick_renames(issue: Issue, renames: Sequence[Rename]) -> dict[str, str]:
@@ -102,20 +118,17 @@ def _rename_releases(
         elif leaving[release] >= 0:
             moving[release] = placer.to_release_name(new)
     warnings = _settle_clashes(session, placer, moving)
-    pinned = {
-        release: session.scalars(
-            select(DefectRow.id).filter_by(project_id=project.id, pinned_release=release.name)
-        ).all()
-        for release in moving
-    }
+    if moving:
+        new_names = {release.name: name for release, name in moving.items()}
+        pinned = (DefectRow.set_id == project.defect_set_id, DefectRow.pinned_release.in_(new_names))
+        new_pin = case(new_names, value=DefectRow.pinned_release)
+        session.connection().execute(update(DefectRow).where(*pinned).values(pinned_release=new_pin, naming=None))
     # Names are unique at every step, so two releases can swap only by way of others. No given name has a line break.
     for release in moving:
         release.name = f"\n{release.id}"
     session.flush()
     for release, name in moving.items():
         release.name = name
-        if pinned[release]:
-            session.execute(update(DefectRow), [{"id": each, "pinned_release": name} for each in pinned[release]])
     session.flush()
     releases.renumber(load_releases(session, project))
     return warnings
@@ -161,5 +174,5 @@ def _is_bare(session: Session, release: ReleaseRow) -> bool:
     ):
         return False
     holdings = [exists().where(table.release_id == release.id) for table in (DataRow, EffortRow, JobRow, ResultRow)]
-    pins = exists().where(DefectRow.project_id == release.project_id, DefectRow.pinned_release == release.name)
+    pins = exists().where(DefectRow.set_id == release.project.defect_set_id, DefectRow.pinned_release == release.name)
     return not any(session.execute(select(*holdings, pins)).one())

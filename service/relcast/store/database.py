@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 from sqlalchemy import URL, Connection, Engine, Select, create_engine, event, func, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
@@ -44,33 +45,43 @@ class Database:
             self.engine = create_postgres_engine(self.url, timeout_seconds, options)
             self._readers, self._writers = self.engine.execution_options(isolation_level="REPEATABLE READ"), self.engine
         # SQLite makes a waiting writer sleep and poll, so the writers of one process queue here instead.
-        self._turn = threading.Lock()
+        self._turn = threading.Semaphore() if self.is_sqlite else None
+        self._lines, self._lines_guard = WeakValueDictionary[str, threading.Semaphore](), threading.Lock()
 
     def reading(self) -> Session:
         """One consistent view."""
         return Session(self._readers)
 
     @contextmanager
-    def writing(self) -> Iterator[Session]:
-        """All or nothing, and on disk when the block ends."""
-        with self._take_turn(), Session(self._writers, expire_on_commit=False) as session:
+    def writing(self, line: str | None = None) -> Iterator[Session]:
+        """All or nothing, and on disk when the block ends.
+
+        This process's writers that name one `line` take turns before they take a connection, and so hold one.
+        """
+        with self._lines_guard:
+            own_turn = self._lines.setdefault(line, threading.Semaphore()) if line else None
+        deadline = time.monotonic() + self.timeout_seconds
+        with (
+            _taking_turn(own_turn, deadline),
+            _taking_turn(self._turn, deadline),
+            Session(self._writers, expire_on_commit=False) as session,
+        ):
             yield session
             session.commit()
 
-    @contextmanager
-    def _take_turn(self) -> Iterator[None]:
-        if not self.is_sqlite:
-            yield
-            return
-        if not self._turn.acquire(timeout=self.timeout_seconds):
-            raise PoolTimeoutError("The turn to write did not come.")
-        try:
-            yield
-        finally:
-            self._turn.release()
-
     def close(self) -> None:
         self.engine.dispose()
+
+
+@contextmanager
+def _taking_turn(turn: threading.Semaphore | None, deadline: float) -> Iterator[None]:
+    if turn and not turn.acquire(timeout=deadline - time.monotonic()):
+        raise PoolTimeoutError("The turn to write did not come.")
+    try:
+        yield
+    finally:
+        if turn:
+            turn.release()
 
 
 def _parse_url(text: str) -> URL:
@@ -123,9 +134,13 @@ def _switch_to_write_ahead_log(connection: sqlite3.Connection, seconds: float) -
             time.sleep(0.05)
 
 
+def is_sqlite(session: Session) -> bool:
+    return session.get_bind().dialect.name == "sqlite"
+
+
 def insert_into(session: Session, table: type[Base]) -> postgresql.Insert | sqlite.Insert:
     """An insert that can say what to do on a conflict."""
-    return sqlite.insert(table) if session.get_bind().dialect.name == "sqlite" else postgresql.insert(table)
+    return sqlite.insert(table) if is_sqlite(session) else postgresql.insert(table)
 
 
 def insert_if_absent(session: Session, table: type[Base], **values: Any) -> bool:
@@ -136,7 +151,7 @@ def insert_if_absent(session: Session, table: type[Base], **values: Any) -> bool
 
 def take_turns(session: Session, name: str) -> None:
     """Holds back other transactions that ask for this name. SQLite has only one writer at a time anyway."""
-    if session.get_bind().dialect.name != "sqlite":
+    if not is_sqlite(session):
         session.execute(select(func.pg_advisory_xact_lock(int(digest(name)[:15], 16))))
 
 

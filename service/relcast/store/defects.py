@@ -25,7 +25,7 @@ _NAMING_FIELDS = (
 
 
 def select_defects(project: ProjectRow) -> Select[DefectRow]:
-    return select(DefectRow).where(DefectRow.project_id == project.id, ~DefectRow.deleted)
+    return select(DefectRow).where(DefectRow.set_id == project.defect_set_id, ~DefectRow.deleted)
 
 
 def is_from_feed(project: ProjectRow, prefix: str) -> ColumnElement[bool]:
@@ -40,7 +40,7 @@ def _has_prefix(prefix: str) -> ColumnElement[bool]:
 
 
 def _select_creation_dates(project: ProjectRow, among: ColumnElement[bool]) -> Select[datetime]:
-    return select(DefectRow.created_at).where(DefectRow.project_id == project.id, ~DefectRow.deleted, among)
+    return select(DefectRow.created_at).where(DefectRow.set_id == project.defect_set_id, ~DefectRow.deleted, among)
 
 
 def find_newest_creation(session: Session, project: ProjectRow, among: ColumnElement[bool]) -> datetime | None:
@@ -61,7 +61,7 @@ def load_one_of_each_naming(session: Session, project: ProjectRow) -> dict[int, 
 
     def select_next_id(naming: ColumnElement[int | None] | int) -> ScalarSelect[int]:
         later = aliased(DefectRow)
-        query = select(later.id).where(later.project_id == project.id, later.naming > naming)
+        query = select(later.id).where(later.set_id == project.defect_set_id, later.naming > naming)
         return query.order_by(later.naming).limit(1).correlate_except(later).scalar_subquery()
 
     columns = select(DefectRow.naming, *(getattr(DefectRow, name) for name in _NAMING_FIELDS))
@@ -84,7 +84,7 @@ def load_report_times(
     # In WHERE, the date would draw SQLite to an index that lacks the other columns.
     joined = times.filter(DefectRow.counted, DefectRow.created_at < before)
     groups = (DefectRow.release_id, DefectRow.grade)
-    rows = session.execute(select(*groups, joined).where(DefectRow.project_id == project.id).group_by(*groups))
+    rows = session.execute(select(*groups, joined).where(DefectRow.set_id == project.defect_set_id).group_by(*groups))
     kind = "datetime64[s]" if is_sqlite else "int64"
     return [
         (release_id, grade, np.array(text.split(","), dtype=kind).astype(np.int64).tolist())
@@ -93,14 +93,8 @@ def load_report_times(
     ]
 
 
-def load_revisions(session: Session, project: ProjectRow) -> dict[int, int]:
-    """By row id."""
-    query = select(DefectRow.id, DefectRow.revision).where(DefectRow.project_id == project.id)
-    return dict(iter(session.connection().execute(query).all()))
-
-
 def count_unassigned(session: Session, project: ProjectRow) -> int:
-    waiting = (DefectRow.project_id == project.id, DefectRow.release_id.is_(None), DefectRow.counted)
+    waiting = (DefectRow.set_id == project.defect_set_id, DefectRow.release_id.is_(None), DefectRow.counted)
     return session.scalar(select(func.count()).where(*waiting)) or 0
 
 
@@ -116,9 +110,9 @@ def count_ungraded(
 
 
 def find_newest_defect(session: Session, project: ProjectRow) -> datetime | None:
-    query = select(DefectRow.created_at).where(DefectRow.project_id == project.id, DefectRow.counted)
+    query = select(DefectRow.created_at).where(DefectRow.set_id == project.defect_set_id, DefectRow.counted)
     return session.scalar(query.order_by(DefectRow.created_at.desc()).limit(1))
 
 
 def _counted_before(project: ProjectRow, moment: datetime) -> list[ColumnElement[bool]]:
-    return [DefectRow.project_id == project.id, DefectRow.counted.is_(True), DefectRow.created_at < moment]
+    return [DefectRow.set_id == project.defect_set_id, DefectRow.counted.is_(True), DefectRow.created_at < moment]

@@ -1,30 +1,66 @@
-"""The line in which one project's writers wait, before they take a connection."""
+"""How one project's writers wait: in line before they take a connection, and for a draft to end."""
 
-import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from weakref import WeakValueDictionary
+
+from sqlalchemy import delete, exists, select
+from sqlalchemy.orm import Session
 
 from relcast.errors import BusyError
+from relcast.store.database import Database
+from relcast.store.tables import DraftRow, ProjectRow, now
 
-# Longer than the largest import takes, since a webhook that is refused may never be sent again.
+# Longer than the largest import takes.
 LONGEST_WAIT_SECONDS = 120
+POLL_SECONDS = 0.1
 
 
-class ProjectTurns:
-    """The lock on the project's row keeps its writers apart. But each that waited there would hold a connection."""
+@contextmanager
+def writing_beside_draft(database: Database, key: str) -> Iterator[Session]:
+    """With the project locked, if there is one. Only for a draft itself, and for writes that it will repeat."""
+    with database.writing(line=key) as session:
+        session.execute(select(ProjectRow.id).where(ProjectRow.key == key).with_for_update(key_share=True))
+        yield session
 
-    def __init__(self) -> None:
-        self._guard = threading.Lock()
-        self._lines = WeakValueDictionary[str, threading.Semaphore]()
 
-    @contextmanager
-    def take(self, key: str) -> Iterator[None]:
-        with self._guard:
-            line = self._lines.setdefault(key, threading.Semaphore())
-        if not line.acquire(timeout=LONGEST_WAIT_SECONDS):
-            raise BusyError(f"Other changes to project {key!r} are still being stored; try again shortly.")
-        try:
-            yield
-        finally:
-            line.release()
+@contextmanager
+def writing_project(database: Database, key: str) -> Iterator[Session]:
+    """With the project locked, once it has no draft, which would overwrite what is written now."""
+    deadline = time.monotonic() + LONGEST_WAIT_SECONDS
+    while True:
+        with writing_beside_draft(database, key) as session:
+            if not has_draft(session, key):
+                yield session
+                return
+        while _is_draft_alive(database, key):
+            if time.monotonic() > deadline:
+                raise refuse_as_busy(key)
+            time.sleep(POLL_SECONDS)
+
+
+def has_draft(session: Session, key: str) -> bool:
+    """The caller has locked the project. A draft that has expired is dropped, after which it cannot be published."""
+    set_id = session.scalar(select(DraftRow.set_id).join(ProjectRow).where(ProjectRow.key == key))
+    if set_id is None:
+        return False
+    dropping = delete(DraftRow).where(DraftRow.set_id == set_id, DraftRow.expires_at <= now())
+    return not session.connection().execute(dropping).rowcount
+
+
+def refuse_as_busy(key: str) -> BusyError:
+    return BusyError(f"A large change to project {key!r} is still being stored; try again shortly.")
+
+
+def drop_expired_drafts(database: Database) -> None:
+    with database.reading() as session:
+        keys = session.scalars(select(ProjectRow.key).join(DraftRow).where(DraftRow.expires_at <= now())).all()
+    for key in keys:
+        with writing_beside_draft(database, key) as session:
+            has_draft(session, key)
+
+
+def _is_draft_alive(database: Database, key: str) -> bool:
+    is_alive = (DraftRow.project_id == ProjectRow.id, ProjectRow.key == key, DraftRow.expires_at > now())
+    with database.reading() as session:
+        return bool(session.scalar(select(exists().where(*is_alive))))

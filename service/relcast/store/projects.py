@@ -6,7 +6,20 @@ from typing import Any
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from relcast.errors import NotFoundError
 from relcast.store.tables import ProjectRow
+
+
+def find_project(session: Session, key: str, *, lock: bool = False) -> ProjectRow:
+    query = select(ProjectRow).where(ProjectRow.key == key)
+    project = session.scalar(
+        query.with_for_update(key_share=True).execution_options(populate_existing=True) if lock else query
+    )
+    if project is None:
+        raise NotFoundError(
+            f"There is no project {key!r}; list them with GET /v1/projects, or create it there with POST."
+        )
+    return project
 
 
 def select_projects(keys: Collection[str] | None) -> Select[ProjectRow]:

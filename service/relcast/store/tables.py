@@ -15,7 +15,6 @@ from sqlalchemy import (
     TypeDecorator,
     UniqueConstraint,
     false,
-    text,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
@@ -68,7 +67,18 @@ def _owned_by(table: str, **options: Any) -> Any:
     return mapped_column(ForeignKey(f"{table}.id", ondelete="CASCADE"), **options)
 
 
+class DefectSetRow(Base):
+    """A project's defects, or those that a draft will put in their place. An id is never used again."""
+
+    __tablename__ = "defect_sets"
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+
+
 class ProjectRow(Base):
+    """A new table of a project's or a release's own rows also belongs in `project_copy`."""
+
     __tablename__ = "projects"
 
     id: Mapped[int] = mapped_column(primary_key=True)
@@ -91,6 +101,8 @@ class ProjectRow(Base):
     gap_ends_at: Mapped[datetime | None]
     # Those that imports and webhooks have used. Each is a feed, and an export of one says nothing of the others.
     id_prefixes: Mapped[list[str] | None]
+    # SQLite cannot add a foreign key to a table that others refer to, nor a column with no default.
+    defect_set_id: Mapped[int] = mapped_column(server_default="0")
     created_at: Mapped[datetime] = mapped_column(default=now)
     connections: Mapped[list["ConnectionRow"]] = relationship(
         back_populates="project", order_by="ConnectionRow.id", cascade="all, delete-orphan", passive_deletes=True
@@ -236,17 +248,17 @@ class DefectRow(Base):
 
     __tablename__ = "defects"
     __table_args__ = (
-        UniqueConstraint("project_id", "external_id"),
-        Index(None, "project_id", "tracker_id"),
-        Index(None, "project_id", "milestone_id"),
-        Index(None, "project_id", "created_at"),
-        Index(None, "project_id", "naming", "created_at"),
+        UniqueConstraint("set_id", "external_id"),
+        Index(None, "set_id", "tracker_id"),
+        Index(None, "set_id", "milestone_id"),
+        Index(None, "set_id", "created_at"),
+        Index(None, "set_id", "naming", "created_at"),
         # It holds all that a forecast reads of the project's other defects, in the order in which that is read.
-        Index("ix_defects_reports", "project_id", "release_id", "grade", "created_at", "counted"),
+        Index("ix_defects_reports", "set_id", "release_id", "grade", "created_at", "counted"),
     )
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    project_id: Mapped[int] = _owned_by("projects")
+    set_id: Mapped[int] = _owned_by("defect_sets")
     external_id: Mapped[str]
     created_at: Mapped[datetime]
     updated_at: Mapped[datetime | None]
@@ -271,15 +283,37 @@ class DefectRow(Base):
     zone_is_guessed: Mapped[bool] = mapped_column(server_default=false())
     deleted_at: Mapped[datetime | None]
     counted: Mapped[bool]
-    release_id: Mapped[int | None] = mapped_column(ForeignKey("releases.id", ondelete="SET NULL"), index=True)
+    # No foreign key, since a draft's defects are stored before its new releases. Query it together with `set_id`.
+    release_id: Mapped[int | None]
     phase: Mapped[Phase | None]
     layer: Mapped[str | None]
     grade: Mapped[Severity | None]
     reason: Mapped[str | None]
     # Alike for the defects that give the same names for their release. Null until the defect is next placed.
     naming: Mapped[int | None] = mapped_column(BigInteger)
-    # Counts the row's changes, so that work which was done outside the lock can tell whether it still holds.
-    revision: Mapped[int] = mapped_column(server_default="0", onupdate=text("revision + 1"))
+
+
+class DraftRow(Base):
+    """A large change that is under way."""
+
+    __tablename__ = "drafts"
+
+    set_id: Mapped[int] = _owned_by("defect_sets", primary_key=True)
+    project_id: Mapped[int] = _owned_by("projects", unique=True)
+    expires_at: Mapped[datetime]
+    # The draft may hold releases with ids up to this, so SQLite must not give those to others.
+    last_release_id: Mapped[int]
+
+
+class DraftDeliveryRow(Base):
+    """A webhook's report that was stored while its project had a draft, which has yet to repeat it."""
+
+    __tablename__ = "draft_deliveries"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    set_id: Mapped[int] = mapped_column(ForeignKey("drafts.set_id", ondelete="CASCADE"))
+    id_prefix: Mapped[str]
+    issue: Mapped[str]
 
 
 class RefitRow(Base):

@@ -18,7 +18,7 @@ from relcast.schemas.data import FailureData
 from relcast.schemas.defects import Import
 from relcast.schemas.reading import ReadOptions
 from relcast.schemas.upload import ImportRequest
-from relcast.services import imports, issue_imports, projects, release_data, releases
+from relcast.services import imports, large_changes, projects, release_data, releases
 
 routes = router("Failure data")
 
@@ -35,8 +35,9 @@ def replace_data(
     phase: InPhase = "testing",
 ) -> Response:
     """Sets the data of one phase. A release that gets its data from defects refuses this."""
-    with context.writing() as session:
-        release_data.replace(session, releases.find(session, key, name, lock=True), phase, data)
+    context.change(
+        lambda session: release_data.replace(session, releases.find(session, key, name, lock=True), phase, data)
+    )
     return json_text(data.model_dump_json())
 
 
@@ -97,16 +98,10 @@ def _import(context: Context, key: str, content: bytes, request: ImportRequest) 
     contents = context.service.pool.run_on_file(
         read_file, content, options, cure="split the file, or leave out unneeded columns"
     )
-    with context.reading() as session:
-        known = issue_imports.find_known_issues(session, projects.find(session, key), contents, request)
 
     def store(session: Session) -> Reply:
-        project = projects.find(session, key, lock=True)
-        return Reply(200, imports.store_contents(session, project, contents, request, known))
+        return Reply(200, imports.store_contents(session, projects.find(session, key, lock=True), contents, request))
 
-    if not request.dry_run:
-        return context.once(store, content, request.model_dump_json())
-    with context.writing() as session:
-        answer = store(session).body.model_dump_json()
-        session.rollback()
-    return json_text(answer)
+    if request.dry_run:
+        return json_text(large_changes.try_change(context.service.database, key, store).body.model_dump_json())
+    return context.once(store, content, request.model_dump_json())

@@ -1,9 +1,11 @@
 """Every DELETE. They stand together and last, so that Swagger UI's examples can be tried from the top down."""
 
+from sqlalchemy.orm import Session
+
 from relcast.api.context import Admin, Writer
 from relcast.api.parameters import ConnectionName, ExternalId, InPhase, Key, Name, TrackerName
 from relcast.api.routing import router
-from relcast.services import connections, defects, projects, release_data, release_moves, releases
+from relcast.services import connections, defects, large_changes, projects, release_data, release_moves, releases
 
 routes = router("Deleting")
 
@@ -32,21 +34,22 @@ def delete_defect(key: Key, external_id: ExternalId, context: Writer) -> None:
 @routes.delete("/v1/projects/{key}/releases/{name}/data", status_code=204)
 def delete_data(key: Key, name: Name, context: Writer, phase: InPhase = "testing") -> None:
     """Removes the data that was given directly for one phase. Stored fits keep theirs, and become stale."""
-    with context.writing() as session:
-        release_data.remove(session, releases.find(session, key, name, lock=True), phase)
+    context.change(lambda session: release_data.remove(session, releases.find(session, key, name, lock=True), phase))
 
 
 @routes.delete("/v1/projects/{key}/releases/{name}", status_code=204)
 def delete_release(key: Key, name: Name, context: Writer) -> None:
     """Removes a release with its data, fits and plans. Its defects stay in the project, and are assigned again."""
-    with context.writing() as session:
+
+    def remove(session: Session) -> None:
         project = (release := releases.find(session, key, name, lock=True)).project
         with release_moves.following_releases(session, project):
             releases.remove(session, release)
+
+    context.change(remove)
 
 
 @routes.delete("/v1/projects/{key}", status_code=204)
 def delete_project(key: Key, context: Admin) -> None:
     """Removes a project and everything in it, for good. Needs an admin key."""
-    with context.writing() as session:
-        session.delete(projects.find(session, key, lock=True))
+    large_changes.delete_project(context.service.database, key)

@@ -1,5 +1,6 @@
 """Successive releases, and when to release."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import Query, Response
@@ -77,7 +78,9 @@ def start_release_plan(request: Annotated[PlanRequest, _PLANS], context: Creator
     """Starts the search for the release time that best trades cost against reliability within the constraints. An
     impossible plan is a result, not an error.
     """
-    return context.once(
+    with context.reading() as session:
+        key = submissions.find_plan_project(session, context.caller, request)
+    return replace(context, project=key).once(
         lambda session: Reply.accepted(submissions.submit_plan(session, context.service.queue, context.caller, request))
     )
 

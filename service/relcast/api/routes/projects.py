@@ -56,12 +56,13 @@ def change_project(
     key: Key, changes: Annotated[ProjectSettings, body(example={"software_type": "product"})], context: Writer
 ) -> Project:
     """Changes the fields given, and within `counting_rules` the rules given. Data from defects follows at once."""
-    with context.reading() as session:
-        planned = project_changes.plan_moves(session, projects.find(session, key), changes)
-    with context.writing() as session:
+
+    def change(session: Session) -> Project:
         project = projects.find(session, key, lock=True)
-        project_changes.change_project(session, project, changes, planned)
+        project_changes.change_project(session, project, changes)
         return projects.to_response(project)
+
+    return context.change(change)
 
 
 @routes.post("/v1/projects/{key}/releases", status_code=201, response_model=Release)
@@ -109,8 +110,11 @@ def change_release(
     context: Writer,
 ) -> Release:
     """Changes the fields given: its name, place, dates or targets. Defects are assigned again."""
-    with context.writing() as session:
+
+    def change(session: Session) -> Release:
         release = releases.find(session, key, name, lock=True)
         with release_moves.following_releases(session, release.project):
             releases.change(session, release, changes)
         return releases.to_responses(session, [release])[0]
+
+    return context.change(change)
