@@ -8,6 +8,7 @@ import random
 import time
 import uuid
 from collections import Counter
+from datetime import datetime, timedelta
 from itertools import count
 from typing import Any
 
@@ -15,6 +16,7 @@ import httpx2
 
 from benchmarks.soak.cluster import Cluster
 from relcast import examples
+from relcast.store.defect_sets import MOST_AT_ONCE
 
 PROJECT = "/v1/projects/soak"
 DATA = examples.ohba_pl1().model_dump(exclude_none=True)
@@ -25,6 +27,9 @@ PLAN = {
     "genetic_algorithm": {"population": 20, "generations": 10},
 }
 CREATED_AT = "2025-03-03T10:00:00Z"
+# Just too many to be stored under the project's lock.
+LARGE_IMPORT = MOST_AT_ONCE + 100
+LARGE_IMPORTS_PAUSE_SECONDS = 2
 PATIENCE_SECONDS = 180
 # A call whose process is killed twice in a row is told that it may be too large, and here that is chance.
 PASSING_STATUSES = (413, 429, 503)
@@ -37,6 +42,7 @@ class Traffic:
         self.defects: list[int] = []
         self.jobs: list[str] = []
         self.statuses: list[int] = []
+        self.large_imports = 0
         self.call("POST", "/v1/projects", json={"key": "soak", "auto_refit": False})
         for release in ({"name": "appended"}, {"name": "fitted"}):
             self.call("POST", f"{PROJECT}/releases", json=release)
@@ -80,6 +86,23 @@ class Traffic:
         self.call("POST", f"{PROJECT}/imports", files={"file": ("export.csv", export.encode())})
         self.defects.extend(numbers)
 
+    def import_large_export(self) -> None:
+        """Each moves the same issues to a new release."""
+        number = self.large_imports + 1
+        updated = (datetime.fromisoformat(CREATED_AT) + timedelta(minutes=number)).isoformat()
+        rows = (f"L-{each},Bug,{CREATED_AT},{updated},{number}.0\n" for each in range(LARGE_IMPORT))
+        export = "Issue key,Issue Type,Created,Updated,Affects Version/s\n" + "".join(rows)
+        self.call("POST", f"{PROJECT}/imports", files={"file": ("export.csv", export.encode())})
+        self.large_imports = number
+        time.sleep(LARGE_IMPORTS_PAUSE_SECONDS)
+
+    def check_large_import_is_whole(self) -> None:
+        acknowledged = self.large_imports
+        listed = self.call("GET", f"{PROJECT}/releases?limit=200")["items"]
+        sizes = [each["defects"] for each in listed if each["name"].endswith(".0")]
+        if len(sizes) < acknowledged or (sizes and sizes != [0] * (len(sizes) - 1) + [LARGE_IMPORT]):
+            raise RuntimeError(f"After {acknowledged} large imports, their releases hold {sizes} defects")
+
     def analyse(self) -> None:
         self.call("POST", "/v1/analyses", json={"data": DATA, **FIT})
 
@@ -97,6 +120,7 @@ class Traffic:
 
     def find_faults(self) -> list[str]:
         """To be called when nothing is being sent."""
+        self.check_large_import_is_whole()
         faults = []
         if Counter(self.call("GET", f"{PROJECT}/releases/appended/data")["counts"]) != Counter(self.periods):
             faults.append("the stored periods are not those acknowledged")

@@ -7,12 +7,16 @@ import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import httpx2
+from sqlalchemy import func, select
 
 from benchmarks.harness import DATABASES, new_database, print_table
 from benchmarks.soak.cluster import Cluster, start_cluster
 from benchmarks.soak.traffic import PASSING_STATUSES, PATIENCE_SECONDS, Traffic
+from relcast.store.database import Database
+from relcast.store.tables import DefectSetRow
 
 KILLS = 200
 MEAN_SECONDS_BETWEEN_KILLS = 0.8
@@ -28,8 +32,8 @@ def _kill_under_load(cluster: Cluster, traffic: Traffic, kills: int, seconds: fl
         while not is_over.wait(SENDERS_PAUSE_SECONDS):
             action()
 
-    writes = (traffic.append_period, traffic.deliver_webhook, traffic.import_export)
-    actions = (*writes, traffic.analyse, traffic.run_fit, traffic.run_plan)
+    writes = (traffic.append_period, traffic.deliver_webhook, traffic.import_export, traffic.import_large_export)
+    actions = (*writes, traffic.check_large_import_is_whole, traffic.analyse, traffic.run_fit, traffic.run_plan)
     with ThreadPoolExecutor(len(actions)) as threads:
         senders = [threads.submit(repeat, action) for action in actions]
         try:
@@ -44,6 +48,18 @@ def _kill_under_load(cluster: Cluster, traffic: Traffic, kills: int, seconds: fl
     return killed
 
 
+def _wait_for_clearing(url: str) -> tuple[int, int]:
+    """Give the number of drafts that were begun, and of the sets of defects left beside the project's own."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    with closing(Database(url)) as database:
+        while True:
+            with database.reading() as session:
+                newest, count = session.execute(select(func.max(DefectSetRow.id), func.count())).one()
+            if count == 1 or time.monotonic() > deadline:
+                return newest - 1, count - 1
+            time.sleep(1)
+
+
 def kill_at_random(kills: int = KILLS, seconds: float = math.inf, databases: Sequence[str] = DATABASES) -> None:
     """kill -9 of API, worker and pool processes under appends, webhooks, imports, analyses and jobs"""
     rows, faults = [], []
@@ -56,11 +72,18 @@ def kill_at_random(kills: int = KILLS, seconds: float = math.inf, databases: Seq
             traffic, began = Traffic(cluster, client), time.monotonic()
             killed = _kill_under_load(cluster, traffic, kills, seconds)
             took, found = time.monotonic() - began, traffic.find_faults()
+            drafts, left = _wait_for_clearing(url)
+        if left:
+            found.append(f"{left} unused sets of defects were not cleared")
         refusals = ", ".join(f"{traffic.statuses.count(status)} of {status}" for status in PASSING_STATUSES)
-        acknowledged = map(len, (traffic.periods, traffic.defects, traffic.jobs))
+        acknowledged = [
+            *map(len, (traffic.periods, traffic.defects, traffic.jobs)),
+            f"{traffic.large_imports} in {drafts}",
+        ]
         rows.append([kind, f"{took:.0f}", *(killed[each] for each in KINDS), *acknowledged, refusals, len(found)])
         faults += found
     kill_names = (f"{each} kills" for each in KINDS)
-    print_table(("Database", "Seconds", *kill_names, "Periods", "Defects", "Jobs", "Sent again", "Faults"), rows)
+    stored_names = ("Periods", "Defects", "Jobs", "Large imports, in drafts")
+    print_table(("Database", "Seconds", *kill_names, *stored_names, "Sent again", "Faults"), rows)
     if faults:
         raise SystemExit("\n".join(faults))

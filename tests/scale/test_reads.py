@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from itertools import product
+from random import Random
 
 from relcast.analysis import forecaster, histories
 from relcast.analysis.forecast import build_forecast
 from relcast.analysis.readiness import assess_readiness
 from relcast.analysis.reports import build_project_overview
 from relcast.api.routes.projects import change_release
+from relcast.schemas.context import ReleaseReports
 from relcast.schemas.forecast import ForecastRequest
 from relcast.schemas.projects import ReleaseChange
 from relcast.services import completeness, projects, reports
@@ -55,14 +58,27 @@ def test_the_project_page_forecasts_each_release_that_it_shows_once(store, monke
     assert ([release.name for release, _ in earlier.releases], earlier.earlier) == (["1.0", "1.1"], 0)
 
 
+def test_a_shared_cache_sorts_each_release_once_and_gives_each_forecast_its_own_project(monkeypatch):
+    random = Random(0)
+    draws = ([int(day(random.randrange(40)).timestamp()) for _ in range(size)] for size in (30, 0, 50, 7))
+    reports = [ReleaseReports(name=str(at), released_at=day(10 * at), reported=each) for at, each in enumerate(draws)]
+    cache, sorts = histories.HistoryCache(), count_calls(monkeypatch, histories, "_sort_seconds")
+    for moment, own in product((day(20), day(35)), reports):
+        others = [each for each in reports if each is not own]
+        days = sorted((second - moment.timestamp()) / 86_400 for each in others for second in each.reported)
+        merged = histories.to_project_history(others, [], moment, cache).assigned_days
+        assert merged.tolist() == [each for each in days if each < 0]
+    assert len([reported for (reported,) in sorts if reported]) == 3
+
+
 def test_report_times_come_in_a_row_for_each_release_and_severity(store):
     late = timedelta(microseconds=999_999)
     issues = [replace(bug(number, versions=["1.0"]), created_at=day(number) + late) for number in range(30)]
-    key = make_project(store, [*issues, bug("story", type="Story"), bug("unassigned", priority="High")])
+    key = make_project(store, [*issues, bug("story", type="Story"), bug("unassigned", -9_000, priority="High")])
     with store.reading() as session:
         rows = load_report_times(session, projects.find(session, key), day(20))
     assert len(rows) == 2
     assert {(release_id is None, grade): sorted(seconds) for release_id, grade, seconds in rows} == {
         (False, None): [day(number).timestamp() for number in range(20)],
-        (True, "critical"): [day(0).timestamp()],
+        (True, "critical"): [day(-9_000).timestamp()],
     }

@@ -10,7 +10,7 @@ import numpy as np
 
 from relcast.analysis.forecast import estimate_settling_time, to_time_estimate
 from relcast.analysis.forecaster import Forecaster
-from relcast.analysis.targets import LEVEL, check_targets_at
+from relcast.analysis.targets import LEVEL, compute_limited_values, find_launch_peak
 from relcast.domain.forecast.outlook import make_interval_probabilities
 from relcast.domain.forecast.settling import find_lasting_times
 from relcast.schemas.forecast import TimeEstimate
@@ -50,8 +50,9 @@ def _follow_cycle(forecaster: Forecaster, targets: Targets, fall: float) -> Time
     times = forecaster.start + WAITS / forecaster.calendar.days_in_unit
     chances, limits = [], None
     for time in times.tolist():
-        futures, checks = check_targets_at(forecaster, targets, time)
-        values = np.array([check.condition.values for check in checks])
+        futures = forecaster.forecast_launch(time)
+        age, peak = time / forecaster.data.end, find_launch_peak(forecaster, futures, time)
+        values = np.array([*compute_limited_values(futures, forecaster.data, targets, age, peak).values()])
         if limits is None:
             limits = np.array([futures.quantiles(row, np.array([0.5])) for row in values]) / fall
         chances.append((values <= limits).all(axis=0) @ futures.weights)

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from relcast.analysis.histories import DAY, to_project_history, to_release_history, to_report_days
+from relcast.analysis.histories import DAY, HistoryCache, to_project_history, to_report_days
 from relcast.analysis.track_record import score_method, to_count_estimate
 from relcast.domain.forecast.counts import count_quantiles
 from relcast.domain.forecast.outlook import make_interval_probabilities
@@ -20,11 +20,12 @@ def replay_releases(context: TrackerContext, query: ReplayQuery) -> ProjectTrack
     """Each replay sees only what was known at its moment, and its own release's date as the plan."""
     dated = [(release.released_at, release) for release in context.other_releases if release.released_at]
     replays: list[ReleaseReplay] = []
+    cache = HistoryCache()
     for released_at, release in sorted(dated, key=lambda pair: pair[0], reverse=True):
         as_of = released_at + timedelta(weeks=query.weeks_from_release)
         until = as_of + timedelta(weeks=query.weeks_ahead)
         if until <= context.known_until and any(second < as_of.timestamp() for second in release.reported):
-            replays.append(_replay_release(release, context, as_of, until, query.level))
+            replays.append(_replay_release(release, context, as_of, until, query.level, cache))
         if len(replays) == query.limit:
             break
     if not replays:
@@ -44,11 +45,16 @@ def replay_releases(context: TrackerContext, query: ReplayQuery) -> ProjectTrack
 
 
 def _replay_release(
-    release: ReleaseReports, context: TrackerContext, as_of: datetime, until: datetime, level: float
+    release: ReleaseReports,
+    context: TrackerContext,
+    as_of: datetime,
+    until: datetime,
+    level: float,
+    cache: HistoryCache,
 ) -> ReleaseReplay:
     others = [each for each in context.other_releases if each is not release]
-    history, days = to_release_history(release, as_of), (until - as_of) / DAY
-    futures = forecast_release(history, to_project_history(others, context.unassigned, as_of))
+    history, days = cache.convert(release, as_of), (until - as_of) / DAY
+    futures = forecast_release(history, to_project_history(others, context.unassigned, as_of, cache))
     probabilities = make_interval_probabilities(level)
     forecast = count_quantiles(futures.expected(np.array([days])), futures.weights, futures.dispersion, probabilities)
     recent = np.count_nonzero(history.report_days >= -RECENT_DAYS) * days / RECENT_DAYS

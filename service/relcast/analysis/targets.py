@@ -41,25 +41,42 @@ def build_target_checks(
     peak: float | None = None,
 ) -> list[TargetCheck]:
     """Hold each target from the age `start` on. After a launch, the rate and the mission are held at the age `peak`."""
-    checks = []
+    checks, values = [], compute_limited_values(outlook, data, targets, start, peak)
     if targets.max_failure_rate is not None:
-        checks.append(_check_rate(outlook, data, targets.max_failure_rate, calendar, peak or start))
+        rates = values["max_failure_rate"]
+        checks.append(_check_rate(outlook, data, rates, targets.max_failure_rate, calendar, peak or start))
     if targets.min_reliability is not None and targets.mission_time is not None:
-        checks.append(
-            _check_reliability(outlook, data, targets.min_reliability, targets.mission_time, calendar, peak or start)
-        )
+        expected = values["min_reliability"]
+        checks.append(_check_reliability(outlook, expected, targets.min_reliability, targets.mission_time, calendar))
     if peak:
         checks = [replace(check, demand=about_verdicts.AT_LAUNCH_PEAK(demand=check.demand)) for check in checks]
     if targets.max_failures is not None and targets.within is not None:
-        checks.append(_check_count(outlook, data, targets.max_failures, targets.within, calendar, start))
+        checks.append(_check_count(outlook, values["max_failures"], targets.max_failures, targets.within, calendar))
     return checks
 
 
-def _check_rate(outlook: Futures, data: Failures, limit: float, calendar: Calendar, age: float) -> TargetCheck:
+def compute_limited_values(
+    outlook: Futures, data: Failures, targets: Targets, start: float, peak: float | None
+) -> dict[TargetName, Array]:
+    """Give what each target limits, in each future: a rate, or the failures expected in a span."""
+    values: dict[TargetName, Array] = {}
+    age = peak or start
+    if targets.max_failure_rate is not None:
+        values["max_failure_rate"] = outlook.rates(np.array([age]))[0]
+    if targets.min_reliability is not None and targets.mission_time is not None:
+        values["min_reliability"] = _expect_between(outlook, age, age + targets.mission_time / data.end)
+    if targets.max_failures is not None and targets.within is not None:
+        values["max_failures"] = _expect_between(outlook, start, start + targets.within / data.end)
+    return values
+
+
+def _check_rate(
+    outlook: Futures, data: Failures, rates: Array, limit: float, calendar: Calendar, age: float
+) -> TargetCheck:
     return TargetCheck(
         name="max_failure_rate",
         limit=limit,
-        condition=Ceiling(outlook.rates(np.array([age]))[0], limit * data.end),
+        condition=Ceiling(rates, limit * data.end),
         value=estimate_failure_rate(outlook, data, LEVEL, age),
         demand=about_verdicts.RATE_DEMAND(limit=limit, calendar=calendar),
         shortest_test=TELLING_FAILURES / limit,
@@ -67,9 +84,8 @@ def _check_rate(outlook: Futures, data: Failures, limit: float, calendar: Calend
 
 
 def _check_reliability(
-    outlook: Futures, data: Failures, limit: float, mission: float, calendar: Calendar, age: float
+    outlook: Futures, expected: Array, limit: float, mission: float, calendar: Calendar
 ) -> TargetCheck:
-    expected = _expect_between(outlook, age, age + mission / data.end)
     estimate, upper, lower = np.exp(-outlook.quantiles(expected, make_interval_probabilities(LEVEL))).tolist()
     return TargetCheck(
         name="min_reliability",
@@ -81,10 +97,7 @@ def _check_reliability(
     )
 
 
-def _check_count(
-    outlook: Futures, data: Failures, limit: int, within: float, calendar: Calendar, age: float
-) -> TargetCheck:
-    expected = _expect_between(outlook, age, age + within / data.end)
+def _check_count(outlook: Futures, expected: Array, limit: int, within: float, calendar: Calendar) -> TargetCheck:
     estimate, lower, upper = outlook.count_failures(expected, make_interval_probabilities(LEVEL)).tolist()
     demand = about_verdicts.COUNT_DEMAND if limit else about_verdicts.SILENCE_DEMAND
     return TargetCheck(
@@ -103,13 +116,18 @@ def _expect_between(outlook: Futures, first_age: float, last_age: float) -> Arra
     return np.asarray(after - before)
 
 
+def find_launch_peak(forecaster: Forecaster, futures: Futures, time: float) -> float | None:
+    """Give the age at which the rate is highest after a launch at this time, if the release awaits one."""
+    if not forecaster.awaits_launch:
+        return None
+    ages = forecaster.list_launch_times(time) / forecaster.data.end
+    return float(ages[np.argmax([futures.quantiles(rates, np.array([0.5]))[0] for rates in futures.rates(ages)])])
+
+
 def check_targets_at(forecaster: Forecaster, targets: Targets, time: float) -> tuple[Futures, list[TargetCheck]]:
     """Hold the targets from a time on. A release that has not shipped is taken to ship then."""
     futures, end = forecaster.forecast_launch(time), forecaster.data.end
-    peak = None
-    if forecaster.awaits_launch:
-        ages = forecaster.list_launch_times(time) / end
-        peak = float(ages[np.argmax([futures.quantiles(rates, np.array([0.5]))[0] for rates in futures.rates(ages)])])
+    peak = find_launch_peak(forecaster, futures, time)
     checks = build_target_checks(futures, forecaster.data, targets, forecaster.calendar, time / end, peak)
     if forecaster.per_effort:
         checks = [replace(check, demand=about_verdicts.AT_AVERAGE_EFFORT(demand=check.demand)) for check in checks]

@@ -4,6 +4,7 @@ import asyncio
 import gc
 import signal
 import socket
+import sys
 from types import FrameType
 
 import uvicorn
@@ -18,6 +19,9 @@ from relcast.settings import Settings
 from relcast.store.database import Database
 
 BACKLOG = 2048
+# While one thread computes, as in a large import, another waits this long each time that it comes back from the
+# database. A webhook does that hundreds of times, which at Python's usual 5 ms adds up to seconds.
+THREAD_SWITCH_SECONDS = 0.0002
 
 
 def serve(settings: Settings, database: Database, *, demo: bool) -> None:
@@ -42,6 +46,7 @@ def serve(settings: Settings, database: Database, *, demo: bool) -> None:
         # What start-up made lives as long as the process. Looking it over in every full collection would stall
         # requests.
         gc.freeze()
+        sys.setswitchinterval(THREAD_SWITCH_SECONDS)
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
         address = f"http://{host}:{listener.getsockname()[1]}"
         print(f"relcast is serving. Swagger UI: {address}/docs  Projects: {address}/projects", flush=True)

@@ -1,12 +1,12 @@
 """What a project's rules and releases make of each issue: whether it counts, and in which release and phase."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, exists, select, update
+from sqlalchemy import ColumnElement, Row, exists, select, update
 from sqlalchemy.orm import Session
 
 from relcast.schemas.base import Phase, Severity
@@ -168,13 +168,21 @@ def _make_line_key(version: str) -> str:
 
 
 def load_defects(session: Session, condition: ColumnElement[bool]) -> list[StoredDefect]:
+    return list(read_defects(session, condition))
+
+
+def read_defects(session: Session, condition: ColumnElement[bool]) -> Iterator[StoredDefect]:
+    """One by one, since the garbage collector stops every thread for as long as it takes to look over a long list."""
     columns = [DefectRow.id, *(getattr(DefectRow, name) for name in (*REPORTED, *Placement._fields))]
-    limit = defect_sets.get_limit(session)
-    rows = session.connection().execute(select(*columns).where(condition).limit(limit and limit + 1)).all()
-    defect_sets.check_count(session, len(rows))
-    return [
-        StoredDefect(row[0], Issue(*row[1 : 1 + len(REPORTED)]), Placement(*row[1 + len(REPORTED) :])) for row in rows
-    ]
+    query = select(*columns).where(condition)
+    rows: Iterable[Row[Any]]
+    if limit := defect_sets.get_limit(session):
+        rows = session.connection().execute(query.limit(limit + 1)).all()
+        defect_sets.check_count(session, len(rows))
+    else:
+        rows = session.connection().execute(query)
+    for row in rows:
+        yield StoredDefect(row[0], Issue(*row[1 : 1 + len(REPORTED)]), Placement(*row[1 + len(REPORTED) :]))
 
 
 def note_moves(session: Session, project: ProjectRow, placements: Iterable[Placement]) -> None:
@@ -211,7 +219,7 @@ def store_moves(session: Session, project: ProjectRow, moves: Mapping[int, Move]
 def place_all(session: Session, project: ProjectRow) -> None:
     """After a change to the rules. For one to the releases, see `release_moves`."""
     session.flush()
-    defects = load_defects(session, DefectRow.set_id == project.defect_set_id)
+    defects = read_defects(session, DefectRow.set_id == project.defect_set_id)
     store_moves(session, project, find_moves(Placer(session, project), defects))
 
 

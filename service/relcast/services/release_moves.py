@@ -61,7 +61,7 @@ def following_releases(session: Session, project: ProjectRow) -> Iterator[None]:
         conditions += [each & _was_created_within(changed) for each in _has_naming(by_date)]
     # One query for each, since joined by OR they would be answered by reading the whole project.
     for condition in conditions:
-        defects = placement.load_defects(session, (DefectRow.set_id == project.defect_set_id) & condition)
+        defects = placement.read_defects(session, (DefectRow.set_id == project.defect_set_id) & condition)
         placement.store_moves(session, project, placement.find_moves(placer, defects))
 
 

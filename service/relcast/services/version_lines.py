@@ -4,7 +4,7 @@ No emptied release is left behind: with dates and targets but no defects, it wou
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from sqlalchemy import select, update
@@ -98,7 +98,7 @@ def _move_work(session: Session, member: ReleaseRow, line: ReleaseRow) -> None:
         session.flush()
 
 
-def unfold_releases(session: Session, project: ProjectRow, issues: Sequence[Issue]) -> None:
+def unfold_releases(session: Session, project: ProjectRow, issues: Iterable[Issue]) -> None:
     """After the rule is off. The caller then makes releases for the versions that have none."""
     placer, versions = Placer(session, project), defaultdict(set)
     for issue in issues:

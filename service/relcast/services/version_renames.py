@@ -68,8 +68,10 @@ def _may_be_concerned(placer: Placer, renames: Sequence[Rename]) -> ColumnElemen
     if len(renames) > MOST_SEARCHED:
         return true()
     old_names = [each.old for each in renames]
-    mentions = [(DefectRow.version_keys, each.key) for each in renames]
-    mentions += [(column, name) for name in old_names for column in (DefectRow.versions, DefectRow.fix_versions)]
+    mentions = [
+        *((DefectRow.version_keys, each.key) for each in renames),
+        *((column, name) for name in old_names for column in (DefectRow.versions, DefectRow.fix_versions)),
+    ]
     return or_(
         *(cast(column, Text).contains(json.dumps(word), autoescape=True) for column, word in mentions),
         DefectRow.milestone.in_(old_names),

@@ -3,9 +3,10 @@
 import math
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, text
+from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
 from relcast.store.database import Database
@@ -51,6 +52,18 @@ def writing_step(database: Database) -> Iterator[Session]:
         yield session
     if database.is_sqlite:
         time.sleep(PAUSE_PER_SECOND_OF_WRITING * (time.monotonic() - began))
+
+
+def prepare_for_reading(database: Database) -> None:
+    """After a set is filled. Until autovacuum came round, PostgreSQL would plan for an empty one, and could not answer
+    from an index alone. If this fails, reads are only slower until then.
+    """
+    if not database.is_sqlite:
+        with (
+            suppress(OperationalError),
+            database.engine.execution_options(isolation_level="AUTOCOMMIT").connect() as own,
+        ):
+            own.execute(text("VACUUM (ANALYZE, SKIP_LOCKED, INDEX_CLEANUP OFF, TRUNCATE OFF) defects (set_id)"))
 
 
 def clear_unused_sets(database: Database, seconds: float = math.inf) -> None:

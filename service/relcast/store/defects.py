@@ -5,14 +5,17 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
-from sqlalchemy import BigInteger, ColumnElement, ScalarSelect, Select, Text, and_, cast, func, select
+from sqlalchemy import ColumnElement, Function, ScalarSelect, Select, and_, func, literal, select
 from sqlalchemy.orm import Session, aliased
 
 from relcast.schemas.base import Severity
+from relcast.store.database import is_sqlite
 from relcast.store.tables import DefectRow, ProjectRow
 
 # The `naming` of the issues that do not count, which no change to the releases can move. All others are greater.
 UNCOUNTED_NAMING = 0
+# In PostgreSQL's binary format, a timestamp is the microseconds since this.
+_POSTGRES_EPOCH = np.datetime64("2000-01-01", "s")
 _NAMING_FIELDS = (
     "external_id",
     "created_at",
@@ -75,22 +78,28 @@ def load_report_times(
 ) -> list[tuple[int | None, Severity | None, list[int]]]:
     """Give the creation times of the counted defects of each release and severity, in whole seconds since 1970.
 
-    The database joins them into one text, since a row for each would take most of a forecast's time.
+    The database joins them into one value, since a row for each would take most of a forecast's time.
     """
-    # SQLite holds them as text, which NumPy reads in a quarter of the time that SQLite takes.
-    is_sqlite = session.get_bind().dialect.name == "sqlite"
-    seconds = cast(cast(func.floor(func.date_part("epoch", DefectRow.created_at)), BigInteger), Text)
-    times = func.aggregate_strings(DefectRow.created_at if is_sqlite else seconds, ",")
+    # Each gives them as it stores them, which NumPy reads in a fraction of the time that the database takes.
+    times: Function[Any]
+    if is_sqlite(session):
+        times = func.aggregate_strings(DefectRow.created_at, ",")
+    else:
+        times = func.string_agg(func.timestamp_send(DefectRow.created_at), literal(b""))
     # In WHERE, the date would draw SQLite to an index that lacks the other columns.
     joined = times.filter(DefectRow.counted, DefectRow.created_at < before)
     groups = (DefectRow.release_id, DefectRow.grade)
     rows = session.execute(select(*groups, joined).where(DefectRow.set_id == project.defect_set_id).group_by(*groups))
-    kind = "datetime64[s]" if is_sqlite else "int64"
-    return [
-        (release_id, grade, np.array(text.split(","), dtype=kind).astype(np.int64).tolist())
-        for release_id, grade, text in rows
-        if text
-    ]
+    return [(release_id, grade, _to_seconds(value)) for release_id, grade, value in rows if value]
+
+
+def _to_seconds(joined: str | bytes) -> list[int]:
+    if isinstance(joined, str):
+        moments = np.array(joined.split(","), dtype="datetime64[s]")
+    else:
+        moments = _POSTGRES_EPOCH + np.frombuffer(joined, dtype=">i8") // 1_000_000
+    seconds: list[int] = moments.astype(np.int64).tolist()
+    return seconds
 
 
 def count_unassigned(session: Session, project: ProjectRow) -> int:

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import timedelta
 
-from sqlalchemy import delete, select, text, update
+from sqlalchemy import delete, select, update
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
@@ -138,10 +138,7 @@ class _Draft:
         for rows in self._copy.take_all_defects():
             with self._step() as session:
                 write_defects(session, self._set_id, rows)
-        if not self._database.is_sqlite:
-            # PostgreSQL would take the new set for empty, and read all of it to find one defect.
-            with self._database.writing() as session:
-                session.execute(text("ANALYZE (SKIP_LOCKED) defects (set_id)"))
+        defect_sets.prepare_for_reading(self._database)
 
     def _catch_up(self) -> None:
         for _ in range(MOST_ROUNDS):

@@ -26,15 +26,14 @@ def phase_in(days: Array) -> Array:
 
 def measure_typical_size(release: ReleaseHistory, project: ProjectHistory) -> float:
     """The number of defects in the release that a random recent defect belongs to, which patches hardly lower."""
-    sizes = np.array([len(each.report_days) for each in (release, *project.dated_releases)], dtype=np.float64)
+    sizes = np.append(len(release.report_days), project.sizes)
     weights = sizes * np.exp(np.append(0.0, project.release_days) / SIZE_MEMORY_DAYS)
     return float(weights @ sizes / max(weights.sum(), 1.0))
 
 
 def weigh_sizes(project: ProjectHistory, typical_size: float) -> Array:
     """How much each dated release counts by its size, from 0 for a patch to 1."""
-    sizes = np.array([len(each.report_days) for each in project.dated_releases], dtype=np.float64)
-    ages = -project.release_days
+    sizes, ages = project.sizes, -project.release_days
     # A young release has had time for only a part of its defects.
     relative_sizes = (sizes + 0.5) / (typical_size * (ages + 90) / (ages + 210) + 0.5)
     return relative_sizes**4 / (relative_sizes**4 + PATCH_SIZE**4)

@@ -142,8 +142,7 @@ def _split_recent_defects(
     release: ReleaseHistory, release_day: float, project: ProjectHistory
 ) -> tuple[float, float, float, float]:
     """The four measures that `Evidence` lists, from `successor_share` on."""
-    others = project.dated_releases + project.undated_releases
-    counts = np.array([each.recent_count for each in others])
+    counts = project.recent_counts
     shares = counts / (counts.sum() + release.recent_count + 1)
     padding = (0, len(project.undated_releases))
     dated = np.pad(phase_in(-project.release_days), padding)
@@ -151,6 +150,6 @@ def _split_recent_defects(
     # Without a date, a release is the newer one if its reports came later.
     reports = len(release.report_days)
     own_day = (reports * release.mean_report_day + min(release_day, 0.0)) / (reports + 1)
-    newer = (1 - dated) * expit((np.array([each.mean_report_day for each in others]) - own_day) / ADOPTION_DAYS)
+    newer = (1 - dated) * expit((project.mean_report_days - own_day) / ADOPTION_DAYS)
     older = 1 - successor - newer
     return float(successor @ shares), float(newer @ shares), float((1 - dated) @ shares), float(older @ shares**2)

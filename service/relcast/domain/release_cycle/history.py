@@ -28,7 +28,7 @@ class ReleaseHistory:
     @cached_property
     def mean_report_day(self) -> float:
         """The mean report day, or now if there is no report."""
-        return float(self.report_days.mean()) if len(self.report_days) else 0.0
+        return float(self.report_days.sum()) / len(self.report_days) if len(self.report_days) else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,8 @@ class ProjectHistory:
 
     releases: Sequence[ReleaseHistory]
     unassigned_days: Array
+    # `assigned_days`, where the caller has them sorted already.
+    merged_days: Array | None = None
 
     @cached_property
     def dated_releases(self) -> list[ReleaseHistory]:
@@ -57,8 +59,25 @@ class ProjectHistory:
         return np.array([release.release_day for release in self.dated_releases], dtype=np.float64)
 
     @cached_property
+    def sizes(self) -> Array:
+        """The number of defects in each of `dated_releases`."""
+        return np.array([len(release.report_days) for release in self.dated_releases], dtype=np.float64)
+
+    @cached_property
+    def recent_counts(self) -> Array:
+        """Those of `dated_releases`, then of `undated_releases`."""
+        return np.array([release.recent_count for release in self.dated_releases + self.undated_releases])
+
+    @cached_property
+    def mean_report_days(self) -> Array:
+        """Those of `dated_releases`, then of `undated_releases`."""
+        return np.array([release.mean_report_day for release in self.dated_releases + self.undated_releases])
+
+    @cached_property
     def assigned_days(self) -> Array:
         """The report days of all the releases' defects, sorted."""
+        if self.merged_days is not None:
+            return self.merged_days
         return np.sort(np.concatenate([np.empty(0), *(release.report_days for release in self.releases)]))
 
 
