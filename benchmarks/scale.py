@@ -79,7 +79,9 @@ class _Callers:
         headers = {"Content-Type": "multipart/form-data; boundary=mark"}
         self._service.send("POST", f"{PROJECT}/imports", form % content, headers)
 
-    def change_rules(self, **rules: object) -> None:
+    def change_rules(self) -> None:
+        """It folds versions, takes out a tenth of the defects, and gives every one another layer."""
+        rules = {"fold_versions": True, "excluded_resolutions": ["Won't Do"], "layers": LAYERS}
         self._service.call("PATCH", PROJECT, {"counting_rules": rules})
 
 
@@ -132,20 +134,9 @@ def _measure(service: Running, defects: int, release_count: int, *, only_reads: 
     figures |= _time_calls(
         {"A webhook": callers.deliver_webhook, "A new release that moves no defect": callers.add_release}
     )
-    changes = {
-        "The same import again": send_export,
-        "Rules that exclude a tenth": partial(callers.change_rules, excluded_resolutions=["Won't Do"]),
-        "Folding, and a new layer for all": partial(callers.change_rules, fold_versions=True, layers=LAYERS),
-    }
-    later_changes: dict[str, str] = {}
-    for title, change in changes.items():
-        later_changes |= _write_during(title, change, callers)
-    return (
-        figures
-        | _time_calls({"A webhook that renames a version": callers.rename_version})
-        | first_import
-        | later_changes
-    )
+    later = _write_during("The same import again", send_export, callers)
+    later |= _write_during("A change of rules", callers.change_rules, callers)
+    return figures | _time_calls({"A webhook that renames a version": callers.rename_version}) | first_import | later
 
 
 def at_two_sizes(databases: Sequence[str] = DATABASES, *, only_reads: bool = False) -> None:

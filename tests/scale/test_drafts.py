@@ -6,11 +6,12 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import timedelta
+from itertools import count
 from random import Random
 from types import SimpleNamespace
 
 import pytest
-from sqlalchemy import func, select, update
+from sqlalchemy import func, select, text, update
 
 from relcast.api.routes import data, deletions, plans
 from relcast.api.routes.projects import change_project, change_release, create_release
@@ -20,7 +21,7 @@ from relcast.schemas.plan import PlanRequest
 from relcast.schemas.projects import NewRelease, ProjectSettings, ReleaseChange
 from relcast.schemas.upload import ImportRequest
 from relcast.services import defect_updates, defects, keys, large_changes, placement, projects, releases
-from relcast.store import defect_sets, drafts, project_turns
+from relcast.store import defect_sets, drafts, giving_way, project_turns
 from relcast.store.project_copy import ProjectCopy
 from relcast.store.releases import load_releases
 from relcast.store.tables import DefectRow, DefectSetRow, DraftDeliveryRow, DraftRow, EffortRow, ResultRow
@@ -65,9 +66,9 @@ def between_steps(store, monkeypatch):
     return arranged
 
 
-def import_bugs(store, key, count, idempotency_key=None, priority="High", **options):
+def import_bugs(store, key, size, idempotency_key=None, priority="High", **options):
     rows = [
-        f"A-{each},Bug,2024-02-01 10:00,2024-02-02 10:00,1.{each % 2}.{each % 3},{priority}" for each in range(count)
+        f"A-{each},Bug,2024-02-01 10:00,2024-02-02 10:00,1.{each % 2}.{each % 3},{priority}" for each in range(size)
     ]
     export = "\n".join(["Issue key,Issue Type,Created,Updated,Affects Version/s,Priority", *rows]).encode()
     context = replace(make_context(store, key, IN_THIS_PROCESS), caller=keys.ANYONE, idempotency_key=idempotency_key)
@@ -259,6 +260,37 @@ def test_a_draft_keeps_its_lease_while_it_computes(store, monkeypatch):
     with drafts.drafting(store, key, None):
         expire_drafts(store)
         eventually(lambda: project_turns._is_draft_alive(store, key), 30)
+
+
+def test_a_draft_pauses_while_another_thread_writes(store, monkeypatch):
+    pauses, key = [], make_project(store)
+    monkeypatch.setattr(drafts, "RENEWALS_IN_A_LEASE", 0.001)
+    # Each reading of this clock is 10 ms after the last.
+    monkeypatch.setattr(giving_way, "time", SimpleNamespace(monotonic=count(0, 0.01).__next__, sleep=pauses.append))
+    counting = text("WITH n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 5000) SELECT max(i) FROM n")
+    with drafts.drafting(store, key, None) as session, ThreadPoolExecutor(1) as thread:
+        session.execute(counting)
+        with store.writing():
+            session.execute(counting)
+        assert not pauses
+        thread.submit((writing := store.writing()).__enter__).result()
+        reached = session.scalar(counting)
+        thread.submit(writing.__exit__, None, None, None).result()
+    assert pauses
+    assert reached == 5000
+
+
+def test_deliveries_that_never_let_up_do_not_keep_a_draft_from_ending(store, between_steps):
+    key, numbers = make_project(store), count()
+
+    def deliver_several(step):
+        assert step < 30
+        for _ in range(drafts.FEW_DELIVERIES + 1):
+            large_changes.receive_delivery(store, key, bug(next(numbers)), "")
+
+    with between_steps(deliver_several):
+        import_bugs(store, key, 9, release="1.0")
+    assert len(read_state(store, key)[2]) == 9 + next(numbers)
 
 
 def test_a_refused_import_and_a_dry_run_leave_the_project_as_it_was_and_free(store):

@@ -12,6 +12,7 @@ from relcast.services import defects, projects
 from relcast.store import defect_sets, drafts
 from relcast.store.database import Database
 from relcast.store.defect_sets import TooManyDefectsError
+from relcast.store.giving_way import giving_way
 from relcast.store.project_copy import ProjectCopy
 from relcast.store.project_turns import writing_beside_draft, writing_project
 from relcast.store.tables import DraftDeliveryRow
@@ -47,9 +48,9 @@ def try_change(database: Database, key: str, change: Callable[[Session], Result]
         result = change(session)
         session.rollback()
         return result
-    with database.reading() as session:
-        copy = ProjectCopy(session, projects.find(session, key))
-    with contextlib.closing(copy):
+    with contextlib.closing(ProjectCopy()) as copy, giving_way(copy.session, database):
+        with database.reading() as snapshot:
+            copy.fill(snapshot, projects.find(snapshot, key))
         return change(copy.session)
 
 

@@ -25,6 +25,7 @@ from relcast.trackers.versions import fold_to_line, opens_line, version_sort_key
 REPORTED = STORED_FIELDS
 # Within both databases' limits on parameters.
 IDS_IN_A_STATEMENT = 10_000
+ROWS_IN_A_FETCH = 100
 
 
 class Placement(NamedTuple):
@@ -180,7 +181,7 @@ def read_defects(session: Session, condition: ColumnElement[bool]) -> Iterator[S
         rows = session.connection().execute(query.limit(limit + 1)).all()
         defect_sets.check_count(session, len(rows))
     else:
-        rows = session.connection().execute(query)
+        rows = session.connection().execute(query).yield_per(ROWS_IN_A_FETCH)
     for row in rows:
         yield StoredDefect(row[0], Issue(*row[1 : 1 + len(REPORTED)]), Placement(*row[1 + len(REPORTED) :]))
 

@@ -47,6 +47,7 @@ class Database:
         # SQLite makes a waiting writer sleep and poll, so the writers of one process queue here instead.
         self._turn = threading.Semaphore() if self.is_sqlite else None
         self._lines, self._lines_guard = WeakValueDictionary[str, threading.Semaphore](), threading.Lock()
+        self._writing_threads: list[int] = []
 
     def reading(self) -> Session:
         """One consistent view."""
@@ -61,13 +62,21 @@ class Database:
         with self._lines_guard:
             own_turn = self._lines.setdefault(line, threading.Semaphore()) if line else None
         deadline = time.monotonic() + self.timeout_seconds
-        with (
-            _taking_turn(own_turn, deadline),
-            _taking_turn(self._turn, deadline),
-            Session(self._writers, expire_on_commit=False) as session,
-        ):
-            yield session
-            session.commit()
+        self._writing_threads.append(threading.get_ident())
+        try:
+            with (
+                _taking_turn(own_turn, deadline),
+                _taking_turn(self._turn, deadline),
+                Session(self._writers, expire_on_commit=False) as session,
+            ):
+                yield session
+                session.commit()
+        finally:
+            self._writing_threads.remove(threading.get_ident())
+
+    def has_writers_elsewhere(self) -> bool:
+        """Whether other threads of this process are writing or waiting to, while this one is not."""
+        return bool(self._writing_threads) and threading.get_ident() not in self._writing_threads
 
     def close(self) -> None:
         self.engine.dispose()

@@ -10,6 +10,7 @@ Until then the project is untouched, so a draft that fails or is killed leaves o
 """
 
 import contextlib
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -22,6 +23,7 @@ from sqlalchemy.orm import Session
 from relcast.errors import BusyError
 from relcast.store import defect_sets, releases
 from relcast.store.database import Database
+from relcast.store.giving_way import giving_way
 from relcast.store.project_copy import ProjectCopy, write_defects
 from relcast.store.project_turns import writing_beside_draft, writing_project
 from relcast.store.projects import find_project
@@ -32,8 +34,6 @@ LEASE = timedelta(seconds=10)
 RENEWALS_IN_A_LEASE = 10
 # Once a round has had no more deliveries than this, few enough will come before the lock is taken.
 FEW_DELIVERIES = 3
-# In case they come as fast as they are repeated.
-MOST_ROUNDS = 20
 
 Repeat = Callable[[Session, DraftDeliveryRow], None]
 
@@ -47,15 +47,15 @@ def note_delivery(session: Session, project: ProjectRow, id_prefix: str, issue: 
 @contextmanager
 def drafting(database: Database, key: str, repeat: Repeat, reply_key: str | None = None) -> Iterator[Session]:
     """Give a session on a copy of the project. If the block ends well, the project becomes what the copy is."""
-    with _holding_draft(database, key) as set_id:
-        with database.reading() as session:
-            copy = ProjectCopy(session, find_project(session, key), reply_key)
-            draft = _Draft(database, key, set_id, copy, repeat)
-            draft.pass_over_deliveries(session)
-        with closing(copy):
-            releases.borrow_ids(copy.session, draft.reserve_release_id)
+    with _holding_draft(database, key) as set_id, closing(ProjectCopy()) as copy:
+        draft = _Draft(database, key, set_id, copy, repeat)
+        releases.borrow_ids(copy.session, draft.reserve_release_id)
+        with giving_way(copy.session, database):
+            with database.reading() as snapshot:
+                copy.fill(snapshot, find_project(snapshot, key), reply_key)
+                draft.pass_over_deliveries(snapshot)
             yield copy.session
-            draft.publish()
+        draft.publish()
 
 
 @contextmanager
@@ -141,15 +141,18 @@ class _Draft:
         defect_sets.prepare_for_reading(self._database)
 
     def _catch_up(self) -> None:
-        for _ in range(MOST_ROUNDS):
+        """Until few deliveries are left, or they come as fast as they are repeated."""
+        in_round_before = math.inf
+        while True:
             with self._database.reading() as session:
                 deliveries = self._load_new_deliveries(session)
             self._repeat_deliveries(deliveries)
             while self._copy.count_changed_defects():
                 with self._step() as session:
                     self._copy.write_changed_defects(session, self._set_id)
-            if len(deliveries) <= FEW_DELIVERIES:
+            if not FEW_DELIVERIES < len(deliveries) < in_round_before:
                 return
+            in_round_before = len(deliveries)
 
     def _end(self, session: Session, set_id: int) -> None:
         self._copy.write_all_but_defects(session)

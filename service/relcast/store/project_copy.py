@@ -46,14 +46,17 @@ _WATCH_DEFECTS = (
 
 
 class ProjectCopy:
-    def __init__(self, source: Session, project: ProjectRow, reply_key: str | None = None) -> None:
-        """`reply_key` names the stored reply that the change will read and write."""
+    def __init__(self) -> None:
         self._engine = create_engine("sqlite://", poolclass=StaticPool, hide_parameters=True)
         Base.metadata.create_all(self._engine)
         self.session = Session(self._engine, expire_on_commit=False)
         self.session.execute(text("PRAGMA foreign_keys = ON"))
-        self._own_rows = _list_own_rows(project, reply_key)
+        self._own_rows: dict[Table, ColumnElement[bool]] = {}
+        self._work_before: dict[tuple[type[Base], str], int | None] = {}
 
+    def fill(self, source: Session, project: ProjectRow, reply_key: str | None = None) -> None:
+        """`reply_key` names the stored reply that the change will read and write."""
+        self._own_rows = _list_own_rows(project, reply_key)
         self._copy(source, _TABLES["defect_sets"], _TABLES["defect_sets"].c.id == project.defect_set_id)
         for each, condition in self._own_rows.items():
             self._copy(source, each, condition)
