@@ -103,7 +103,9 @@ class Bench:
     @property
     def issues(self):
         """For each: the release that it counts towards, or False if it is no defect."""
-        query = select(DefectRow.external_id, DefectRow.counted, ReleaseRow.name).outerjoin(ReleaseRow)
+        query = select(DefectRow.external_id, DefectRow.counted, ReleaseRow.name).outerjoin(
+            ReleaseRow, ReleaseRow.id == DefectRow.release_id
+        )
         with self.database.reading() as session:
             return {
                 name: counted and release for name, counted, release in session.execute(query.where(~DefectRow.deleted))
