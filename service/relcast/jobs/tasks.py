@@ -14,9 +14,8 @@ from relcast.schemas.base import STORED
 from relcast.schemas.jobs import FitInput, JobKind, MultiReleaseInput, PlanInput
 from relcast.schemas.multi_release import MultiReleaseFit
 from relcast.schemas.plan import ReleasePlan
-from relcast.schemas.report import ChartName, ProjectInput, ReportInput
+from relcast.schemas.report import ChartName, ProjectInput, ReleaseOverview, Report, ReportInput
 from relcast.schemas.upload import UploadRequest
-from relcast.web.pages import render_project_page
 from relcast.web.release_report import render_chart, render_report
 
 
@@ -52,8 +51,16 @@ def make_report_html(given: ReportInput) -> str:
 
 
 def make_chart_svg(given: ReportInput, name: ChartName) -> str:
-    return render_chart(build_report_for_chart(given), name)
+    return render_chart(build_report(given) if name == "verdict" else build_report_for_chart(given), name)
 
 
-def make_project_html(given: ProjectInput, address: str, signed_in: bool) -> str:
-    return render_project_page(build_project_overview(given), address, signed_in)
+def make_file_report(file_name: str, content: bytes, upload: UploadRequest) -> Report:
+    request, analysis = analyse_file(content, upload)
+    title = file_name + (f", release {upload.release}" if upload.release else "")
+    return build_report(ReportInput(title, request), (request, analysis))
+
+
+def judge_project_releases(given: ProjectInput) -> tuple[list[ReleaseOverview], list[str]]:
+    """Give an overview's rows and warnings, without the reports that it was made from."""
+    overview = build_project_overview(given)
+    return overview.rows, overview.warnings
