@@ -151,7 +151,7 @@ def at_two_sizes(databases: Sequence[str] = DATABASES, *, only_reads: bool = Fal
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.scale", description=__doc__)
-    parser.add_argument("--only-reads", action="store_true", help="Time only readiness, the track record and pages.")
+    parser.add_argument("--only-reads", action="store_true", help="After the import, time only the reads.")
     parser.add_argument("--database", choices=DATABASES, action="append")
     options = parser.parse_args()
     at_two_sizes(options.database or DATABASES, only_reads=options.only_reads)
