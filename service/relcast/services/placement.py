@@ -1,17 +1,17 @@
 """What a project's rules and releases make of each issue: whether it counts, and in which release and phase."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, exists, select, update
+from sqlalchemy import ColumnElement, Row, exists, select, update
 from sqlalchemy.orm import Session
 
 from relcast.schemas.base import Phase, Severity
 from relcast.services import projects
-from relcast.store import refits
+from relcast.store import defect_sets, refits
 from relcast.store.database import digest
 from relcast.store.defects import UNCOUNTED_NAMING
 from relcast.store.releases import find_releases_with_own_data, load_releases
@@ -25,6 +25,7 @@ from relcast.trackers.versions import fold_to_line, opens_line, version_sort_key
 REPORTED = STORED_FIELDS
 # Within both databases' limits on parameters.
 IDS_IN_A_STATEMENT = 10_000
+ROWS_IN_A_FETCH = 100
 
 
 class Placement(NamedTuple):
@@ -168,11 +169,21 @@ def _make_line_key(version: str) -> str:
 
 
 def load_defects(session: Session, condition: ColumnElement[bool]) -> list[StoredDefect]:
+    return list(read_defects(session, condition))
+
+
+def read_defects(session: Session, condition: ColumnElement[bool]) -> Iterator[StoredDefect]:
+    """One by one, since the garbage collector stops every thread for as long as it takes to look over a long list."""
     columns = [DefectRow.id, *(getattr(DefectRow, name) for name in (*REPORTED, *Placement._fields))]
-    rows = session.execute(select(*columns).where(condition))
-    return [
-        StoredDefect(row[0], Issue(*row[1 : 1 + len(REPORTED)]), Placement(*row[1 + len(REPORTED) :])) for row in rows
-    ]
+    query = select(*columns).where(condition)
+    rows: Iterable[Row[Any]]
+    if limit := defect_sets.get_limit(session):
+        rows = session.connection().execute(query.limit(limit + 1)).all()
+        defect_sets.check_count(session, len(rows))
+    else:
+        rows = session.connection().execute(query).yield_per(ROWS_IN_A_FETCH)
+    for row in rows:
+        yield StoredDefect(row[0], Issue(*row[1 : 1 + len(REPORTED)]), Placement(*row[1 + len(REPORTED) :]))
 
 
 def note_moves(session: Session, project: ProjectRow, placements: Iterable[Placement]) -> None:
@@ -207,13 +218,15 @@ def store_moves(session: Session, project: ProjectRow, moves: Mapping[int, Move]
 
 
 def place_all(session: Session, project: ProjectRow) -> None:
-    """After a change to the rules, or to the names in many defects. For one to the releases, see `release_moves`."""
+    """After a change to the rules. For one to the releases, see `release_moves`."""
     session.flush()
-    defects = load_defects(session, DefectRow.project_id == project.id)
+    defects = read_defects(session, DefectRow.set_id == project.defect_set_id)
     store_moves(session, project, find_moves(Placer(session, project), defects))
 
 
 def is_tracked(session: Session, release: ReleaseRow) -> bool:
     """Whether the project has issues, and this release takes no data directly."""
-    has_issues = session.scalar(select(exists().where(DefectRow.project_id == release.project_id, ~DefectRow.deleted)))
+    has_issues = session.scalar(
+        select(exists().where(DefectRow.set_id == release.project.defect_set_id, ~DefectRow.deleted))
+    )
     return bool(has_issues) and release.id not in find_releases_with_own_data(session, release.project_id)

@@ -5,14 +5,17 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
-from sqlalchemy import BigInteger, ColumnElement, ScalarSelect, Select, Text, and_, cast, func, select
+from sqlalchemy import ColumnElement, Function, ScalarSelect, Select, and_, func, literal, select
 from sqlalchemy.orm import Session, aliased
 
 from relcast.schemas.base import Severity
+from relcast.store.database import is_sqlite
 from relcast.store.tables import DefectRow, ProjectRow
 
 # The `naming` of the issues that do not count, which no change to the releases can move. All others are greater.
 UNCOUNTED_NAMING = 0
+# In PostgreSQL's binary format, a timestamp is the microseconds since this.
+_POSTGRES_EPOCH = np.datetime64("2000-01-01", "s")
 _NAMING_FIELDS = (
     "external_id",
     "created_at",
@@ -25,7 +28,7 @@ _NAMING_FIELDS = (
 
 
 def select_defects(project: ProjectRow) -> Select[DefectRow]:
-    return select(DefectRow).where(DefectRow.project_id == project.id, ~DefectRow.deleted)
+    return select(DefectRow).where(DefectRow.set_id == project.defect_set_id, ~DefectRow.deleted)
 
 
 def is_from_feed(project: ProjectRow, prefix: str) -> ColumnElement[bool]:
@@ -40,7 +43,7 @@ def _has_prefix(prefix: str) -> ColumnElement[bool]:
 
 
 def _select_creation_dates(project: ProjectRow, among: ColumnElement[bool]) -> Select[datetime]:
-    return select(DefectRow.created_at).where(DefectRow.project_id == project.id, ~DefectRow.deleted, among)
+    return select(DefectRow.created_at).where(DefectRow.set_id == project.defect_set_id, ~DefectRow.deleted, among)
 
 
 def find_newest_creation(session: Session, project: ProjectRow, among: ColumnElement[bool]) -> datetime | None:
@@ -61,7 +64,7 @@ def load_one_of_each_naming(session: Session, project: ProjectRow) -> dict[int, 
 
     def select_next_id(naming: ColumnElement[int | None] | int) -> ScalarSelect[int]:
         later = aliased(DefectRow)
-        query = select(later.id).where(later.project_id == project.id, later.naming > naming)
+        query = select(later.id).where(later.set_id == project.defect_set_id, later.naming > naming)
         return query.order_by(later.naming).limit(1).correlate_except(later).scalar_subquery()
 
     columns = select(DefectRow.naming, *(getattr(DefectRow, name) for name in _NAMING_FIELDS))
@@ -75,32 +78,32 @@ def load_report_times(
 ) -> list[tuple[int | None, Severity | None, list[int]]]:
     """Give the creation times of the counted defects of each release and severity, in whole seconds since 1970.
 
-    The database joins them into one text, since a row for each would take most of a forecast's time.
+    The database joins them into one value, since a row for each would take most of a forecast's time.
     """
-    # SQLite holds them as text, which NumPy reads in a quarter of the time that SQLite takes.
-    is_sqlite = session.get_bind().dialect.name == "sqlite"
-    seconds = cast(cast(func.floor(func.date_part("epoch", DefectRow.created_at)), BigInteger), Text)
-    times = func.aggregate_strings(DefectRow.created_at if is_sqlite else seconds, ",")
+    # Each gives them as it stores them, which NumPy reads in a fraction of the time that the database takes.
+    times: Function[Any]
+    if is_sqlite(session):
+        times = func.aggregate_strings(DefectRow.created_at, ",")
+    else:
+        times = func.string_agg(func.timestamp_send(DefectRow.created_at), literal(b""))
     # In WHERE, the date would draw SQLite to an index that lacks the other columns.
     joined = times.filter(DefectRow.counted, DefectRow.created_at < before)
     groups = (DefectRow.release_id, DefectRow.grade)
-    rows = session.execute(select(*groups, joined).where(DefectRow.project_id == project.id).group_by(*groups))
-    kind = "datetime64[s]" if is_sqlite else "int64"
-    return [
-        (release_id, grade, np.array(text.split(","), dtype=kind).astype(np.int64).tolist())
-        for release_id, grade, text in rows
-        if text
-    ]
+    rows = session.execute(select(*groups, joined).where(DefectRow.set_id == project.defect_set_id).group_by(*groups))
+    return [(release_id, grade, _to_seconds(value)) for release_id, grade, value in rows if value]
 
 
-def load_revisions(session: Session, project: ProjectRow) -> dict[int, int]:
-    """By row id."""
-    query = select(DefectRow.id, DefectRow.revision).where(DefectRow.project_id == project.id)
-    return dict(iter(session.connection().execute(query).all()))
+def _to_seconds(joined: str | bytes) -> list[int]:
+    if isinstance(joined, str):
+        moments = np.array(joined.split(","), dtype="datetime64[s]")
+    else:
+        moments = _POSTGRES_EPOCH + np.frombuffer(joined, dtype=">i8") // 1_000_000
+    seconds: list[int] = moments.astype(np.int64).tolist()
+    return seconds
 
 
 def count_unassigned(session: Session, project: ProjectRow) -> int:
-    waiting = (DefectRow.project_id == project.id, DefectRow.release_id.is_(None), DefectRow.counted)
+    waiting = (DefectRow.set_id == project.defect_set_id, DefectRow.release_id.is_(None), DefectRow.counted)
     return session.scalar(select(func.count()).where(*waiting)) or 0
 
 
@@ -116,9 +119,9 @@ def count_ungraded(
 
 
 def find_newest_defect(session: Session, project: ProjectRow) -> datetime | None:
-    query = select(DefectRow.created_at).where(DefectRow.project_id == project.id, DefectRow.counted)
+    query = select(DefectRow.created_at).where(DefectRow.set_id == project.defect_set_id, DefectRow.counted)
     return session.scalar(query.order_by(DefectRow.created_at.desc()).limit(1))
 
 
 def _counted_before(project: ProjectRow, moment: datetime) -> list[ColumnElement[bool]]:
-    return [DefectRow.project_id == project.id, DefectRow.counted.is_(True), DefectRow.created_at < moment]
+    return [DefectRow.set_id == project.defect_set_id, DefectRow.counted.is_(True), DefectRow.created_at < moment]
