@@ -54,7 +54,8 @@ def test_the_demo_loads_once(database, start):
     ok(first.client.delete("/v1/projects/pl1"))
     first.stop()
     assert [each["key"] for each in ok(start(database, "serve", "--demo").client.get("/v1/projects"))["items"]] == [
-        "tandem"
+        "simulated",
+        "tandem",
     ]
 
 

@@ -73,7 +73,7 @@ def import_bugs(store, key, size, idempotency_key=None, priority="High", **optio
     export = "\n".join(["Issue key,Issue Type,Created,Updated,Affects Version/s,Priority", *rows]).encode()
     context = replace(make_context(store, key, IN_THIS_PROCESS), caller=keys.ANYONE, idempotency_key=idempotency_key)
     context.request.scope = {"path": key, "query_string": b""}
-    return data._import(context, key, export, ImportRequest(time_zone="UTC", **options))
+    return data.import_content(context, key, export, ImportRequest(time_zone="UTC", **options))
 
 
 def read_state(store, key):

@@ -44,18 +44,18 @@ def test_the_project_page_forecasts_each_release_that_it_shows_once(store, monke
     conversions = count_calls(monkeypatch, histories, "to_release_history")
     overview = build_project_overview(given)
 
-    assert [row.release.name for row in overview.rows] == [f"1.{number}" for number in range(2, 12)]
+    assert [row.release.name for row in overview.rows] == [f"1.{number}" for number in range(5, 12)]
     # A verdict on some severities has futures of its own.
-    assert len([release for release, _ in forecasts if release.name != "1.5"]) == 9
+    assert len([release for release, _ in forecasts if release.name != "1.5"]) == 6
     assert len(conversions) == 12
     for release, observation, readiness, forecast in overview.rows[2:4]:
         context = given.contexts[release.name]
         assert readiness == assess_readiness(observation, release.targets, context)
         alone = build_forecast(observation, ForecastRequest(), context)
         assert forecast == alone.model_copy(update={"path": [alone.path[0], alone.path[-1]]})
-    assert "?offset=10" in render_project_page(overview, "", False)
-    earlier = load_page(store, key, 10)
-    assert ([release.name for release, _ in earlier.releases], earlier.earlier) == (["1.0", "1.1"], 0)
+    assert "?offset=7" in render_project_page(overview, "read", False)
+    earlier = load_page(store, key, 7)
+    assert ([release.name for release, _ in earlier.releases], earlier.earlier) == ([f"1.{n}" for n in range(5)], 0)
 
 
 def test_a_shared_cache_sorts_each_release_once_and_gives_each_forecast_its_own_project(monkeypatch):

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 from relcast.errors import RelcastError
 from relcast.ingest.advice import (
-    _MISREADINGS,
     BYTES_FOR_TRIALS,
     FEWEST_TRIALS,
+    MISREADINGS,
     MOST_TRIALS,
-    _can_follow,
-    _describe_contents,
+    can_follow,
+    describe_contents,
     describe_series,
 )
 from relcast.ingest.choices import Choice, ChoiceNeededError
-from relcast.ingest.files import FileContents, _read_content
+from relcast.ingest.files import FileContents, read_content
 from relcast.ingest.formats.decoding import decode_text
 from relcast.ingest.formats.delimited_text import read_delimited
 from relcast.ingest.formats.json_documents import documents_to_grid, parse_documents, unwrap_json
@@ -44,7 +44,7 @@ def preview_file(content: bytes, options: ReadOptions) -> FilePreview:
         preview.columns = {str(table.refer_to(at)): table.label(at) for at in columns}
         preview.rows = [[cell_to_text(row.at(at)) for at in columns] for row in table.rows[:ROWS_SHOWN]]
     try:
-        contents = _read_content(content, options)
+        contents = read_content(content, options)
     except ChoiceNeededError as refusal:
         trials = min(max(BYTES_FOR_TRIALS // max(len(content), 1), FEWEST_TRIALS), MOST_TRIALS)
         preview.question, preview.untried = refusal.message, len(refusal.choices[trials:])
@@ -73,17 +73,17 @@ def _try(content: bytes, options: ReadOptions, choice: Choice) -> Iterator[Readi
     columns = {**options.columns, **choice.get("columns", {})}
     tried = options.model_copy(update={**choice, "columns": columns})
     try:
-        contents = _read_content(content, tried)
+        contents = read_content(content, tried)
     except RelcastError as error:
-        if isinstance(error, ChoiceNeededError) and any(_can_follow(choice, each) for each in error.choices):
+        if isinstance(error, ChoiceNeededError) and any(can_follow(choice, each) for each in error.choices):
             yield Reading(dict(choice), None)
         return
-    if not any(reason.made(warning) for reason in _MISREADINGS for warning in contents.source.warnings):
+    if not any(reason.made(warning) for reason in MISREADINGS for warning in contents.source.warnings):
         days = (issue.created_at.astimezone(tried.zone) for issue in contents.issues[:ROWS_SHOWN])
         # The month's name leaves no doubt about the order.
         dates = list(dict.fromkeys(f"{day.day} {day:%B %Y}" for day in days))
         sample = _list_first_values(contents.series[0]) if contents.series else dates
-        yield Reading(dict(choice), _describe_contents(contents, tried), sample)
+        yield Reading(dict(choice), describe_contents(contents, tried), sample)
 
 
 def _describe_readable(preview: FilePreview, contents: FileContents, options: ReadOptions) -> None:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # Each trial reads the file again, so a large one gets fewer.
 FEWEST_TRIALS, MOST_TRIALS, BYTES_FOR_TRIALS = 2, 40, 12_000_000
 # A reading with such a warning is most likely wrong, however well it goes through.
-_MISREADINGS = (about_files.RUNNING_TOTAL_SUMMED, about_files.MAYBE_OPEN_DEFECTS)
+MISREADINGS = (about_files.RUNNING_TOTAL_SUMMED, about_files.MAYBE_OPEN_DEFECTS)
 
 
 def add_advice(
@@ -38,18 +38,18 @@ def add_advice(
             contents = read(tried := options.model_copy(update=choice))
         except RelcastError as error:
             further = error.choices if isinstance(error, ChoiceNeededError) else ()
-            waiting += [{**choice, **each} for each in further if _can_follow(choice, each)]
+            waiting += [{**choice, **each} for each in further if can_follow(choice, each)]
             obstacles.append(f"With {_format_choice(choice)} it is refused too: {error.message}")
             continue
-        if not any(reason.made(warning) for reason in _MISREADINGS for warning in contents.source.warnings):
-            offers.append(f"{_format_choice(choice)} ({_describe_contents(contents, tried)})")
+        if not any(reason.made(warning) for reason in MISREADINGS for warning in contents.source.warnings):
+            offers.append(f"{_format_choice(choice)} ({describe_contents(contents, tried)})")
     advice = [f"Give {format_list(offers, 'or')}."] if offers else obstacles[:1]
     if waiting:
         advice.append(f"{format_count(len(waiting), 'more option')} went untried.")
     return InputError(" ".join([refusal.message, *advice]), refusal.field)
 
 
-def _can_follow(choice: Choice, further: Choice) -> bool:
+def can_follow(choice: Choice, further: Choice) -> bool:
     """`layout` and `columns` both say what the values are, so one that needs the other was a wrong guess."""
     return choice.keys().isdisjoint(further) and not {"columns", "layout"} <= {*choice, *further}
 
@@ -61,7 +61,7 @@ def _format_choice(choice: Choice) -> str:
     return " with ".join(f"{option}={format_value(value)}" for option, value in choice.items())
 
 
-def _describe_contents(contents: "FileContents", options: ReadOptions) -> str:
+def describe_contents(contents: "FileContents", options: ReadOptions) -> str:
     if contents.source.layout == "release_dates":
         return f"the dates of {format_count(len(contents.versions), 'release')}"
     if contents.source.layout == "defects":

@@ -63,10 +63,10 @@ class FileContents:
 
 def read_file(content: bytes, options: ReadOptions) -> FileContents:
     try:
-        contents = _read_content(content, options)
+        contents = read_content(content, options)
     except ChoiceNeededError as refusal:
         size = len(content) * (_WORKBOOK_COST if is_workbook(content) else 1)
-        raise add_advice(refusal, options, partial(_read_content, content), size) from None
+        raise add_advice(refusal, options, partial(read_content, content), size) from None
     if options.covariates and contents.source.layout not in ("counts", "cumulative_counts"):
         raise InputError(
             f"covariates go with a table of counts per period, and the file holds "
@@ -76,7 +76,7 @@ def read_file(content: bytes, options: ReadOptions) -> FileContents:
     return contents
 
 
-def _read_content(content: bytes, options: ReadOptions) -> FileContents:
+def read_content(content: bytes, options: ReadOptions) -> FileContents:
     if is_workbook(content):
         return _read_grid(read_workbook(content, options.sheet), options)
     text, encoding, guessed = decode_text(content, options.encoding)

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 
@@ -12,7 +13,7 @@ from relcast.api.pages.fields import fill_fields
 from relcast.api.pages.projects import make_project, show_first_page
 from relcast.api.pages.visits import HOME, MENDABLE, PROJECT, ReaderVisit, Visit, WriterVisit, go_to, make_page_router
 from relcast.api.responses import download_page
-from relcast.api.routes.data import _import
+from relcast.api.routes.data import import_content
 from relcast.api.routes.deletions import delete_project
 from relcast.api.routes.projects import read_project
 from relcast.errors import InputError, RelcastError
@@ -122,7 +123,7 @@ def _keep(visit: Visit, file: ChosenFile) -> Response:
 
 
 def _store(key: str, visit: Visit, file: ChosenFile, request: ImportRequest) -> Import:
-    answer = _import(visit.context, key, file.content, request)
+    answer = import_content(replace(visit.context, project=key), key, file.content, request)
     return Import.model_validate_json(bytes(answer.body))
 
 

@@ -93,8 +93,7 @@ def _save_dates(key: str, visit: Visit, zone: str) -> None:
                 except InputError as error:
                     raise InputError(f"In release {name}, the {error.message}", f"{error.field}-{row}") from None
 
-    with visit.context.writing() as session:
-        change(session)
+    visit.context.change(change)
 
 
 def _read_changed_dates(visit: Visit, row: int, zone: str) -> dict[str, datetime | None]:

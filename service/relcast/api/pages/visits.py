@@ -2,7 +2,8 @@
 
 import hmac
 import secrets
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
@@ -124,10 +125,12 @@ def make_page_router() -> APIRouter:
     return APIRouter(route_class=_PageRoute, dependencies=[Depends(_open_visit)], include_in_schema=False)
 
 
-def _with_role(role: Role) -> Callable[..., Awaitable[Visit]]:
-    async def check_role(visit: Annotated[Visit, Depends(_open_visit)]) -> Visit:
+def _with_role(role: Role) -> Callable[..., AsyncIterator[Visit]]:
+    async def check_role(visit: Annotated[Visit, Depends(_open_visit)]) -> AsyncIterator[Visit]:
         visit.context.caller.require(role)
-        return visit
+        service, key = visit.context.service, visit.context.request.path_params.get("key")
+        async with service.admit_writer(key) if key and role != "read" else nullcontext():
+            yield visit
 
     return check_role
 

@@ -87,10 +87,10 @@ async def import_file(key: Key, context: Creator, dry_run: bool = False) -> Resp
     """
     content, request = await forms.read_form(context.request, ImportRequest)
     request.dry_run |= dry_run
-    return await run_in_threadpool(_import, context, key, content, request)
+    return await run_in_threadpool(import_content, context, key, content, request)
 
 
-def _import(context: Context, key: str, content: bytes, request: ImportRequest) -> Response:
+def import_content(context: Context, key: str, content: bytes, request: ImportRequest) -> Response:
     with context.reading() as session:
         project = projects.find(session, key)
         options = ReadOptions.of(request, request.time_zone or project.time_zone, projects.get_rules(project))
