@@ -24,7 +24,7 @@ from relcast.errors import (
     UnreachableError,
 )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 install_old_modules()
 

@@ -33,8 +33,8 @@ def shell(sqlite, start, tmp_path):
     ):
         (tmp_path / name).symlink_to(target)
 
-    def run(script, status=0):
-        strict = 'set -euo pipefail; curl() { command curl --noproxy "*" --fail "$@"; }\n'
+    def run(script, status=0, flags="--fail"):
+        strict = f'set -euo pipefail; curl() {{ command curl --noproxy "*" {flags} "$@"; }}\n'
         command = ["bash", "-c", strict + script.replace("localhost:8000", server.address)]
         variables = os.environ | {"RELCAST_URL": server.address, "RELCAST_KEY": "none"}
         done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
@@ -69,8 +69,8 @@ def test_every_worked_example_prints_what_the_manual_shows(shell):
     examples = [(page, *each) for page in pages_in_reading_order() for each in WORKED_EXAMPLE.findall(page.read_text())]
     assert len(examples) > 10
     for page, commands, shown in examples:
-        # The manual wraps long lines.
-        assert shell(commands).split() == shown.split(), page.name
+        # An example may show a refusal, and the manual wraps long lines.
+        assert shell(commands, flags="").split() == shown.split(), page.name
 
 
 def test_the_curve_that_the_manual_adds_fits_like_a_weibull_of_shape_two():
