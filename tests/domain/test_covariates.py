@@ -189,3 +189,21 @@ def test_a_projection_follows_the_plan_and_is_unknown_without_one():
     assert count_expected_failures(fit.model, np.arange(24.0, 29), np.arange(25.0, 30)) == pytest.approx(
         compute_means(left, found["b"] * np.exp(effects)), rel=1e-6
     )
+
+
+@pytest.mark.parametrize(("name", "allowed"), [("negative_binomial_2", 31), ("goel_okumoto", 799)])
+def test_a_covariate_far_from_zero_reaches_scipys_optimum_or_is_refused(name, allowed):
+    counts, amounts = np.array([3, 40, 1, 14, 4, 9, 0, 2, 1, 2]), np.array([3.0, 9, 2, 7, 5, 8, 1, 6, 4, 7])
+    periods, order = np.arange(1, 11), 1 if name == "goel_okumoto" else 2
+
+    def compute_loss(point):
+        b = np.exp(point[0] - point[1] * allowed / order)
+        baseline = b if order == 1 else -np.log1p(-periods * b * b / (1 + b * (periods - 1)))
+        shares = compute_means(1, baseline * np.exp(point[1] * (amounts + allowed)))
+        return -stats.poisson.logpmf(counts, shares * counts.sum() / shares.sum()).sum()
+
+    best = optimize.minimize(compute_loss, [-3, 0.4], method="Nelder-Mead")
+    fit = fit_with(make_data(counts, {"coverage": amounts + allowed}), name, ("coverage",))
+    assert fit.information.log_likelihood == pytest.approx(-best.fun, abs=1e-3)
+    with pytest.raises(UnfittableError, match="coverage lies too far from 0"):
+        fit_with(make_data(counts, {"coverage": amounts + 3 * allowed}), name, ("coverage",))

@@ -50,6 +50,11 @@ COVARIATES_COLLINEAR = Reason(
     "covariates_collinear",
     "Covariates {names:list} move exactly together, so their effects cannot be told apart; leave one out.",
 )
+COVARIATE_FAR_FROM_ZERO = Reason(
+    "covariate_far_from_zero",
+    "Covariate {name} lies too far from 0, for how little it varies, to be fitted on this baseline. Subtract its "
+    "smallest value from it in every period.",
+)
 COEFFICIENTS_ARE_ASSOCIATIONS = Reason(
     "coefficients_are_associations",
     "The coefficients show what went with finding faults, which need not be what caused it: teams often work harder "

@@ -7,6 +7,7 @@ from itertools import chain, combinations
 import numpy as np
 
 from relcast.domain.curves.covariates import AXIS_SHARE_OF_RANGE, WIDEST_EFFECT, name_coefficient
+from relcast.domain.curves.definition import Curve
 from relcast.domain.data import Array, FailureCounts
 from relcast.domain.fitting.newton import Vector
 from relcast.domain.fitting.poisson_regression import regress_counts
@@ -22,6 +23,9 @@ COLLINEAR = 1e-5
 FEW_LEFT = 0.03
 # Every subset is fitted while there are at most so many, and they have at most so many periods between them.
 MOST_SUBSETS, MOST_SUBSET_PERIODS = 64, 16_000
+# How many times its range a covariate may lie from 0. The baseline has to undo `exp(beta x)`. Beyond the first, most do
+# so only outside their search's box. Those that absorb a factor go on until it overflows.
+FARTHEST_FROM_ZERO, FARTHEST_IF_ABSORBED = 4, 100
 
 
 def check_covariates(data: FailureCounts, names: Sequence[str]) -> None:
@@ -35,6 +39,15 @@ def check_covariates(data: FailureCounts, names: Sequence[str]) -> None:
         if spreads[-1] < COLLINEAR * spreads[0]:
             tied = [name for name, weight in zip(names, directions[-1], strict=True) if abs(weight) > 1e-3]
             raise UnfittableError(about_models.COVARIATES_COLLINEAR(names=tied))
+
+
+def check_distance_from_zero(data: FailureCounts, names: Sequence[str], baseline: Curve) -> None:
+    """Refuse covariates for which the search would end at a wrong optimum."""
+    farthest = FARTHEST_IF_ABSORBED if baseline.absorb_factor else FARTHEST_FROM_ZERO
+    for name in names:
+        values = data.covariates[name]
+        if np.abs(values).min() > farthest * np.ptp(values):
+            raise UnfittableError(about_models.COVARIATE_FAR_FROM_ZERO(name=name))
 
 
 def _scale_covariates(data: FailureCounts, names: Sequence[str]) -> Array:

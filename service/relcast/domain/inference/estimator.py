@@ -22,7 +22,12 @@ from relcast.domain.fitting.problem import Anchor, FittingProblem, Quantity, mak
 from relcast.domain.fitting.solution import UnfittableError
 from relcast.domain.inference.change_point_fits import fit_change_point
 from relcast.domain.inference.clock_fitting import FittedClock, compute_clock_weights, fit_clock
-from relcast.domain.inference.covariate_fits import check_covariates, fit_best_subset, list_covariate_starts
+from relcast.domain.inference.covariate_fits import (
+    check_covariates,
+    check_distance_from_zero,
+    fit_best_subset,
+    list_covariate_starts,
+)
 from relcast.domain.inference.fitted_model import FittedModel, LayerData, Specification
 from relcast.domain.inference.gap_fits import fit_gaps
 from relcast.domain.inference.layers import fit_labelled_layers, fit_unlabelled_layers
@@ -106,6 +111,7 @@ class Estimator:
         if specification.selects_covariates:
             return fit_best_subset(specification, data, self.fit)
         check_covariates(data, names)
+        check_distance_from_zero(data, names, self.make_curve(specification.curve))
         curve = self.make_curve(specification.curve, names)
         objective = UnmergedCountsLikelihood(data.edges, data.counts) if self.method == "mle" else self._objective
         problem = FittingProblem(curve, objective, ELAPSED_TIME, fixed, make_amplitude_anchor(curve, fixed))
