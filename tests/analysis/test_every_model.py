@@ -136,3 +136,18 @@ def test_goodness_of_fit_comes_on_request_with_crows_figures_for_the_power_law()
     assert fit.goodness_of_fit.crow_amsaa.present_mtbf.estimate == pytest.approx(1 / fit.failure_rate, rel=1e-5)
     by_squares = analysis(TIMES, "power_law", method="lse", include=["goodness_of_fit"]).fits[0].goodness_of_fit
     assert (by_squares.rejected, by_squares.reason_code) == (None, "fit_test_needs_likelihood")
+
+
+@pytest.mark.parametrize(
+    ("name", "cure"),
+    [
+        ("geometric", "goel_okumoto for C-SFRAT.*moranda_geometric"),
+        ("discrete_weibull_2", 'weibull, with "fixed": {"shape": 2}'),
+        ("truncated_logistic", "inflection_s"),
+        ("ifr_sb", 'ifr_generalized_sb, with "fixed": {"alpha": 1}'),
+        ("JM", "jelinski_moranda"),
+    ],
+)
+def test_another_tools_name_is_refused_with_its_equivalent(name, cure):
+    with pytest.raises(ValidationError, match=f"has another name here; give {cure}"):
+        analysis(COUNTS, name)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Final, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from relcast.domain.clocks import CLOCK_CURVES, CLOCKS, TIME, USAGE_CLOCKS
 from relcast.domain.curves import CURVES
@@ -16,6 +16,29 @@ from relcast.domain.numerics.floats import ignore_float_errors
 from relcast.schemas.base import Label, Positive, Request
 from relcast.schemas.data import MOST_COVARIATES
 
+# Other tools' names, in lower case. They are not taken as aliases, since their parameters differ.
+EQUIVALENT_MODELS = {
+    "geometric": "goel_okumoto for C-SFRAT's geometric hazard, or moranda_geometric for SFRAT's and CASRE's model",
+    "gm": "moranda_geometric for SFRAT's model, or goel_okumoto for C-SFRAT's geometric hazard",
+    "discrete_weibull_2": 'weibull, with "fixed": {"shape": 2}',
+    "truncated_logistic": "inflection_s",
+    "ifr_sb": 'ifr_generalized_sb, with "fixed": {"alpha": 1}',
+    "littlewood_verrall": "littlewood_verrall_linear or littlewood_verrall_quadratic",
+    **dict.fromkeys(("go", "musa_basic", "schneidewind"), "goel_okumoto"),
+    **dict.fromkeys(("crow_amsaa", "duane"), "power_law"),
+    "jm": "jelinski_moranda",
+    "dss": "delayed_s",
+    "iss": "inflection_s",
+    "wei": "weibull",
+}
+
+
+def _refuse_other_tools_name(name: object) -> object:
+    if isinstance(name, str) and (equivalent := EQUIVALENT_MODELS.get(name.lower())):
+        raise ValueError(f"{name!r} has another name here; give {equivalent}")
+    return name
+
+
 # The names come from the registries, so a new model needs no change here.
 if TYPE_CHECKING:
     ModelName = str
@@ -23,7 +46,8 @@ if TYPE_CHECKING:
     ClockName = str
     UsageClockName = str
 else:
-    ModelName, CurveName = Literal[*MODELS], Literal[*CURVES]
+    ModelName = Annotated[Literal[*MODELS], BeforeValidator(_refuse_other_tools_name)]
+    CurveName = Literal[*CURVES]
     ClockName, UsageClockName = Literal[*CLOCKS], Literal[*USAGE_CLOCKS]
 
 ParameterValues = Annotated[dict[Label, Annotated[float, Field(strict=True)]], Field(max_length=250)]
