@@ -12,17 +12,19 @@ from pydantic import TypeAdapter, ValidationError
 
 from relcast.errors import InputError, JobFailedError, JobTimeoutError, ServiceError
 from relcast.python_api.arguments import (
+    build_allocation_request,
     build_analysis_options,
     build_analysis_request,
-    build_demonstration_request,
     build_failure_data,
     build_fields,
     build_given_fields,
+    build_request_on_data,
     name_errors_after,
     read_file,
     to_form,
 )
 from relcast.python_api.keywords import (
+    AllocationKeywords,
     AnalysisKeywords,
     DataKeywords,
     DefectKeywords,
@@ -37,6 +39,7 @@ from relcast.python_api.keywords import (
     UploadKeywords,
 )
 from relcast.python_api.transport import Answer, GoneOnRetryError, Transport
+from relcast.schemas.allocation import EffortAllocation
 from relcast.schemas.analysis import Analysis
 from relcast.schemas.base import STORED, Page, Phase
 from relcast.schemas.connections import Connection
@@ -58,6 +61,7 @@ __all__ = [
     "CountsData",
     "Defect",
     "Demonstration",
+    "EffortAllocation",
     "Forecast",
     "Import",
     "Job",
@@ -158,9 +162,20 @@ class Client:
         >>> client.demonstrate(failure_times=[40, 150], observed_until=400, objective=0.01).verdict
         'accept'
         """
-        request = build_demonstration_request(arguments)
+        request = build_request_on_data(arguments)
         with name_errors_after(arguments):
             return self._call(Demonstration, "POST", "/v1/demonstrations", json=request)
+
+    def allocate_effort(self, **arguments: Unpack[AllocationKeywords]) -> EffortAllocation:
+        """Splits the next period's effort among the covariates, for a `budget`, for `target_faults` or for both.
+
+        >>> hours = {"test_hours": [20, 36, 12, 44, 18, 40, 10, 42]}
+        >>> client.allocate_effort(counts=[14, 21, 9, 24, 8, 15, 4, 12], covariates=hours, budget=30).for_budget.amounts
+        {'test_hours': 30.0}
+        """
+        request = build_allocation_request(arguments)
+        with name_errors_after(arguments):
+            return self._call(EffortAllocation, "POST", "/v1/effort-allocations", json=request)
 
     # Projects
 

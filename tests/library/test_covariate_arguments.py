@@ -61,3 +61,16 @@ def test_stored_covariates_survive_an_append_a_refused_one_and_a_download(servic
     assert api.get_data(project, "1.0").covariates == {"tests": [40, 55, 31, 12, 20], "churn": [0.5, -2, 4, 1, 3]}
     download = io.BytesIO(service.client.get(f"/v1/projects/{project}/releases/1.0/data.csv").content)
     assert api.import_file(project, download, release="1.0").series[0].outcome == "unchanged"
+
+
+def test_the_client_allocates_effort_on_columns_or_on_a_releases_data(api, project):
+    columns = {
+        "counts": [14, 21, 9, 24, 8, 15, 4, 12],
+        "covariates": pd.DataFrame({"hours": [20, 36, 12, 44, 18, 40, 10, 42]}),
+    }
+    question = {"model": "logit", "activities": {"hours": {"cost": 2}}, "budget": np.int64(60)}
+    found = api.allocate_effort(**columns, **question)
+    assert (found.fit.model, found.for_budget.amounts) == ("logit", {"hours": 30})
+    assert api.allocate_effort(data=api.put_data(project, "1.0", **columns), **question) == found
+    with pytest.raises(relcast.InputError, match="give budget, target_faults or both"):
+        api.allocate_effort(**columns)

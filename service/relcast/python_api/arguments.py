@@ -42,7 +42,12 @@ def build_analysis_request(arguments: Fields) -> dict[str, Any]:
     return {"data": build_failure_data(data), **build_analysis_options(options)}
 
 
-def build_demonstration_request(arguments: Fields) -> dict[str, Any]:
+def build_allocation_request(arguments: Fields) -> dict[str, Any]:
+    return build_request_on_data({**arguments, "model": _to_model_choice(arguments.get("model"))})
+
+
+def build_request_on_data(arguments: Fields) -> dict[str, Any]:
+    """Gathers the data's arguments under `data`, and leaves the others beside it."""
     data = {name: value for name, value in arguments.items() if name in _DATA_FIELDS}
     terms = {name: value for name, value in arguments.items() if name not in data}
     return {"data": build_failure_data(data), **build_given_fields(terms)}

@@ -115,6 +115,15 @@ class DemonstrationKeywords(DataKeywords, TermsKeywords, total=False):
     started_at: Moment | None
 
 
+class AllocationKeywords(SeriesKeywords, total=False):
+    model: str | Fields | None
+    activities: Mapping[str, Fields] | None
+    capped: bool | None
+    budget: Number | None
+    target_faults: Number | None
+    level: Number | None
+
+
 class ReleaseDemonstrationKeywords(TermsKeywords, total=False):
     phase: Phase | None
     as_of: Moment | None
