@@ -1,5 +1,8 @@
 """Stored fits of every kind of model: measures, plans and warranties answer, or are refused with the cure."""
 
+import csv
+import io
+
 import pytest
 
 from relcast.domain.models.registry import MODELS
@@ -90,3 +93,10 @@ def test_the_specifications_examples_of_analyses_and_allocations_show_what_they_
     assert send_example("/v1/effort-allocations", "budget_and_target")["for_target"]["faults_found"] == pytest.approx(2)
     assert send_example("/v1/analyses", "covariates")["fits"][0]["projected_failures"] > 0
     assert send_example("/v1/analyses", "a_change_and_tests_of_fit")["change"]["time"] == 8
+
+
+def test_the_comparison_tells_fits_of_one_curve_apart(client, store_fit):
+    held = {"model": "weibull", "covariates": ["tests", "churn"], "fixed": {"shape": 2}}
+    fit = store_fit(COUNTS, [{"model": "weibull"}, held])
+    rows = csv.DictReader(io.StringIO(client.get(f"{fit['url']}/comparison.csv").content.decode("utf-8-sig")))
+    assert {(row["covariates"], row["fixed"]) for row in rows} == {("", "{}"), ("tests, churn", '{"shape": 2.0}')}

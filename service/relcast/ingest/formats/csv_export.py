@@ -118,9 +118,11 @@ def write_comparison_csv(fits: Sequence[Fit]) -> bytes:
             json.dumps(fit.parameters | fit.clock_parameters),
             fit.reason,
             *(getattr(fit.faults_to_be_introduced, end, None) for end in ends),
+            fit.covariates,
+            json.dumps(fit.fixed),
         ]
         for rank, fit in enumerate(fits, 1)
     )
     # Last, so that a program which reads the other columns by position keeps working.
     introduced = [f"faults_to_be_introduced_{end}" for end in ends]
-    return write_csv([*names, "parameter_values", "reason", *introduced], rows)
+    return write_csv([*names, "parameter_values", "reason", *introduced, "covariates", "fixed"], rows)
