@@ -76,3 +76,13 @@ def test_bad_requests_name_the_place():
         allocate(budget=1, model={"model": "power_law"})
     with pytest.raises(ValidationError, match="give budget"):
         allocate()
+
+
+def test_the_summary_says_when_a_plan_is_a_guess_or_spends_nothing():
+    assert "only a guess" not in allocate(budget=20).summary
+    assert "scripts lies outside what the data has seen" in allocate(budget=20, capped=False).summary
+    idle = allocate(budget=20, model={"model": "goel_okumoto", "covariates": ["meetings"]})
+    assert (idle.for_budget.amounts, "no_activity_helps" in idle.warning_codes) == ({"meetings": 0}, True)
+    assert "does not show that they can be stopped" in idle.summary
+    short = allocate({"kind": "counts", "counts": [5, 2], "covariates": {"staff": [1, 2]}}, budget=3)
+    assert short.summary.startswith("There is no allocation, since the model cannot be fitted. Its 3 parameters")

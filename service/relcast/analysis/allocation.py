@@ -27,6 +27,8 @@ from relcast.text import about_models
 
 # A smaller share of the budget is left over only by rounding.
 SPENT = 1e-9
+# A plan that passes the observed range by this share of it is too much of a guess to leave that out of the summary.
+FAR_OUTSIDE = 0.5
 
 
 @ignore_float_errors
@@ -41,7 +43,8 @@ def allocate_effort(request: AllocationRequest) -> EffortAllocation:
     try:
         fit = estimator.fit(specification)
     except UnfittableError as refusal:
-        return _answer_without_plan(request, to_failed_response(specification, "mle", refusal.reason), refusal.reason)
+        reason = about_models.NO_ALLOCATION_WITHOUT_FIT.around(refusal.reason)
+        return _answer_without_plan(request, to_failed_response(specification, "mle", refusal.reason), reason)
     response, names = to_fit_response(fit, FitDetail(request.level, True)), fit.specification.covariates
     if unknown := [name for name in names if math.isnan(fit.parameters[name_coefficient(name)])]:
         return _answer_without_plan(request, response, about_models.COEFFICIENTS_UNKNOWN(names=unknown))
@@ -49,9 +52,14 @@ def allocate_effort(request: AllocationRequest) -> EffortAllocation:
     for_budget = None if request.budget is None else _spend_budget(problem, fit, request.budget)
     for_target = None if request.target_faults is None else _reach_target(problem, fit, request.target_faults)
     cautions = warn_if_unsupported(fit.data) + _warn_of_uncertain_effects(response, for_budget, for_target)
+    if not problem.order:
+        cautions.append(about_models.NO_ACTIVITY_HELPS())
+    warnings = _list_warnings(request, fit, for_budget, for_target)
+    is_far = list_outside_data(_list_amounts(for_budget, for_target), fit.data, FAR_OUTSIDE)
+    guesses = [warning for warning in warnings if is_far and about_models.ALLOCATION_OUTSIDE_DATA.made(warning)]
     return EffortAllocation(
-        summary=" ".join([*_describe_plans(request, for_budget, for_target), *cautions]),
-        warnings=cautions + _list_warnings(request, fit, for_budget, for_target),
+        summary=" ".join([*_describe_plans(request, for_budget, for_target), *guesses, *cautions]),
+        warnings=cautions + warnings,
         for_budget=for_budget,
         for_target=for_target,
         effect_per_cost=_rank_effects(response, dict(zip(names, problem.costs.tolist(), strict=True))),

@@ -151,6 +151,12 @@ COEFFICIENTS_UNKNOWN = Reason(
     "coefficients_unknown",
     "The data does not determine the effect of {names:list}, so there is no allocation; choose fewer covariates.",
 )
+NO_ALLOCATION_WITHOUT_FIT = Wording("There is no allocation, since the model cannot be fitted. {message}")
+NO_ACTIVITY_HELPS = Reason(
+    "no_activity_helps",
+    "No activity went with finding more faults in this data, so each stays at its least. That does not show that they "
+    "can be stopped.",
+)
 BUDGET_TOO_SMALL = Reason(
     "budget_below_least", "The activities' least amounts alone cost {cost:number}, which is more than the budget."
 )

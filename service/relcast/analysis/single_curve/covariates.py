@@ -29,12 +29,12 @@ def check_covariate_names(names: Iterable[str], data: Failures, place: str) -> N
             raise InputError(f"{place} has {name!r}, which is not a covariate of the data; {cure}.", place)
 
 
-def list_outside_data(amounts: Mapping[str, Sequence[float]], data: Failures) -> list[str]:
-    """Name the covariates that have an amount beyond their observed range."""
+def list_outside_data(amounts: Mapping[str, Sequence[float]], data: Failures, share: float = RANGE_MARGIN) -> list[str]:
+    """Name the covariates that have an amount beyond their observed range, by more than this share of it."""
     outside = []
     for name, values in amounts.items():
         if len(seen := get_covariates(data)[name]):
-            margin = RANGE_MARGIN * (seen.max() - seen.min())
+            margin = share * (seen.max() - seen.min())
             if min(values) < seen.min() - margin or max(values) > seen.max() + margin:
                 outside.append(name)
     return outside
