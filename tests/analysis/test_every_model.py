@@ -151,3 +151,17 @@ def test_goodness_of_fit_comes_on_request_with_crows_figures_for_the_power_law()
 def test_another_tools_name_is_refused_with_its_equivalent(name, cure):
     with pytest.raises(ValidationError, match=f"has another name here; give {cure}"):
         analysis(COUNTS, name)
+
+
+def test_jelinski_moranda_says_when_it_leaves_no_fault():
+    ended, going = (
+        analysis(data, "jelinski_moranda").fits[0] for data in ({"kind": "counts", "counts": [9, 4, 2, 0, 0, 0]}, TIMES)
+    )
+    assert (ended.faults_left.estimate, "no_fault_left" in ended.note_codes) == (0, True)
+    assert "no_fault_left" not in going.note_codes
+
+
+@pytest.mark.parametrize("counts", [[30] + [0] * 9, [0] * 9 + [30]])
+def test_a_power_law_that_is_a_step_has_no_present_mtbf(counts):
+    (fit,) = analysis({"kind": "counts", "counts": counts}, "power_law", include=["goodness_of_fit"]).fits
+    assert (fit.status, fit.goodness_of_fit.crow_amsaa) == ("at_boundary", None)

@@ -40,6 +40,11 @@ TOTAL_IS_EXACT = Reason(
     "N is an exact number of faults and not a Poisson mean. That alone earns a higher likelihood than Goel-Okumoto's, "
     "with nearly the same forecast.",
 )
+NO_FAULT_LEFT = Reason(
+    "no_fault_left",
+    "N is at the least that it can be, the failures seen, so this fit expects no failure ever again. The model often "
+    "ends there after a quiet spell; go by the upper end of faults_left.",
+)
 
 # Covariates.
 COVARIATE_CONSTANT = Reason(

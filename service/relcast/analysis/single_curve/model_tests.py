@@ -38,7 +38,7 @@ def assess_goodness_of_fit(estimator: Estimator, fit: FittedModel, level: float)
         p_value=test.p_value,
         simulations=test.draws,
         reason=reasons.get(rejected),
-        crow_amsaa=_to_crow_response(fit, exact) if is_crow else None,
+        crow_amsaa=_to_crow_response(fit, exact) if is_crow and (exact or not fit.at_boundary) else None,
     )
 
 

@@ -36,9 +36,17 @@ class FittedGapModel(FittedModel):
     def identified(self) -> int:
         return len(self.solution.problem.free)
 
+    @property
+    def has_no_fault_left(self) -> bool:
+        return math.isclose(self.model.total, self.data.failures)
+
     def list_notes(self) -> list[str]:
-        exact_total = [about_models.TOTAL_IS_EXACT()] if self.specification.curve.has_total else []
-        return [about_models.FOLLOWS_THE_GAPS(), *exact_total]
+        notes: list[str] = [about_models.FOLLOWS_THE_GAPS()]
+        if self.specification.curve.has_total:
+            notes.append(about_models.TOTAL_IS_EXACT())
+        if self.has_no_fault_left:
+            notes.append(about_models.NO_FAULT_LEFT())
+        return notes
 
     def to_count_interval(self, faults: Interval, level: float) -> Interval:
         """N is the number of faults itself and not a Poisson mean, so there is no chance to add."""
