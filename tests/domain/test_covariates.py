@@ -191,7 +191,7 @@ def test_a_projection_follows_the_plan_and_is_unknown_without_one():
     )
 
 
-@pytest.mark.parametrize(("name", "allowed"), [("negative_binomial_2", 31), ("goel_okumoto", 799)])
+@pytest.mark.parametrize(("name", "allowed"), [("negative_binomial_2", 15), ("goel_okumoto", 799)])
 def test_a_covariate_far_from_zero_reaches_scipys_optimum_or_is_refused(name, allowed):
     counts, amounts = np.array([3, 40, 1, 14, 4, 9, 0, 2, 1, 2]), np.array([3.0, 9, 2, 7, 5, 8, 1, 6, 4, 7])
     periods, order = np.arange(1, 11), 1 if name == "goel_okumoto" else 2

@@ -25,7 +25,7 @@ FEW_LEFT = 0.03
 MOST_SUBSETS, MOST_SUBSET_PERIODS = 64, 16_000
 # How many times its range a covariate may lie from 0. The baseline has to undo `exp(beta x)`. Beyond the first, most do
 # so only outside their search's box. Those that absorb a factor go on until it overflows.
-FARTHEST_FROM_ZERO, FARTHEST_IF_ABSORBED = 4, 100
+FARTHEST_FROM_ZERO, FARTHEST_IF_ABSORBED = 2, 100
 
 
 def check_covariates(data: FailureCounts, names: Sequence[str]) -> None:
