@@ -18,7 +18,7 @@ def pytest_collection_finish():
     gc.freeze()
 
 
-@pytest.fixture(scope="session", params=["sqlite", "postgresql"])
+@pytest.fixture(scope="session", params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
 def database_kind(request):
     return request.param
 
