@@ -16,6 +16,7 @@ from tests.support.calls import (
     PAPER_PLAN,
     QUICK_FIT,
     deliver_github,
+    ended,
     github_event,
     new_project,
     new_release,
@@ -25,11 +26,13 @@ from tests.support.calls import (
 )
 from tests.support.files import JIRA
 from tests.support.servers import Process, make_key, sql
+from tests.support.stand_ins import GitHub
 
 SECRET = "a-secret-for-the-recorded-webhook"
 COUNTS = {
     "kind": "counts",
     "effort": [4, 4, 5, 3, 4, 4],
+    "covariates": {"test_cases": [30, 28, 19, 22, 25, 12]},
     "layers": [
         {
             "name": "web",
@@ -73,17 +76,31 @@ def fill(client):
     ]
 
 
+def connect(client, tracker):
+    """A project that a connection has loaded, and what should be read back. Syncs will change its other fields."""
+    tracker.fill(4)
+    project = new_project(client, key="connected")
+    connection = ok(client.put(f"{project}/connections/main", json=tracker.settings))
+    assert ended(client, {"id": connection["job_id"]})["status"] == "succeeded"
+    settings = {name: connection[name] for name in ("tracker", "url", "project", "interval_minutes")}
+    answers = {path: ok(client.get(path)) for path in (f"{project}/releases", f"{project}/defects")}
+    return answers | {f"{project}/connections/main": settings}
+
+
 def main():
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, GitHub() as tracker:
         url = f"sqlite:///{folder}/relcast.db"
         key = make_key(url, "admin")
-        server, worker = Process(url, "serve", "--no-worker", "--port", "0").ready(), Process(url, "worker").ready()
+        settings = {"tracker_hosts": tracker.host, "secret_key": SECRET}
+        server = Process(url, "serve", "--no-worker", "--port", "0", **settings).ready()
+        worker = Process(url, "worker", **settings).ready()
         try:
             server.client.headers["Authorization"] = f"Bearer {key}"
             release, paths = fill(server.client)
+            answers = connect(server.client, tracker)
             worker.stop()
             queued = ok(server.client.post(f"{release}/fits?phase=operation", json=QUICK_FIT))["id"]
-            answers = {path: ok(server.client.get(path)) for path in paths}
+            answers |= {path: ok(server.client.get(path)) for path in paths}
         finally:
             worker.stop()
             server.stop()
