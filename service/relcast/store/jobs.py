@@ -44,13 +44,15 @@ def claim(session: Session, job_id: str, most_attempts: int) -> JobRow | None:
 
 def succeed(session: Session, job: JobRow, summary: str, output: str) -> bool:
     """A worker that was given up for dead may finish too; only the first stores a result."""
-    shared = ("id", "kind", "project_id", "release_id", "phase", "owner", "fingerprint", "created_at", "input")
+    shared = ("id", "kind", "project_id", "phase", "owner", "fingerprint", "created_at", "input")
     result = ResultRow(**{name: getattr(job, name) for name in shared}, summary=summary, output=output)
     if job.project_id is not None:
         # Deleting a project locks it and then its jobs. Taking them in the other order could deadlock.
         session.execute(select(ProjectRow.id).where(ProjectRow.id == job.project_id).with_for_update(read=True))
     if not move(session, job.id, status="succeeded", progress=1, finished_at=now(), input=""):
         return False
+    # Not the one that the job began with, which may have been folded into its line since.
+    result.release_id = session.scalar(select(JobRow.release_id).where(JobRow.id == job.id))
     session.add(result)
     return True
 
