@@ -22,7 +22,7 @@ from sqlalchemy.orm import Session
 
 from relcast.errors import BusyError
 from relcast.store import defect_sets, releases
-from relcast.store.database import Database
+from relcast.store.database import Database, is_sqlite
 from relcast.store.giving_way import giving_way
 from relcast.store.project_copy import ProjectCopy, write_defects
 from relcast.store.project_turns import writing_beside_draft, writing_project
@@ -42,6 +42,13 @@ def note_delivery(session: Session, project: ProjectRow, id_prefix: str, issue: 
     """For the project's draft, if it has one. The caller has locked the project."""
     if set_id := session.scalar(select(DraftRow.set_id).where(DraftRow.project_id == project.id)):
         session.add(DraftDeliveryRow(set_id=set_id, id_prefix=id_prefix, issue=issue))
+        if is_sqlite(session):
+            # An earlier delivery may have made a release that the draft has copied, and this one may delete it.
+            _keep_release_ids(session, set_id, releases.find_highest_id(session))
+
+
+def _keep_release_ids(session: Session, set_id: int, last: int) -> None:
+    session.execute(update(DraftRow).where(DraftRow.set_id == set_id).values(last_release_id=last))
 
 
 @contextmanager
@@ -110,7 +117,7 @@ class _Draft:
         """Defects are stored with their release's id before that release is."""
         with contextlib.nullcontext(self._publishing) if self._publishing else self._step() as session:
             release_id = releases.choose_id(session)
-            session.execute(update(DraftRow).where(DraftRow.set_id == self._set_id).values(last_release_id=release_id))
+            _keep_release_ids(session, self._set_id, release_id)
         return release_id
 
     def publish(self) -> None:
