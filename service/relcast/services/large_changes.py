@@ -63,8 +63,7 @@ def receive_delivery(database: Database, key: str, issue: Issue, id_prefix: str)
 
 
 def delete_project(database: Database, key: str) -> None:
-    """The project goes at once, and its defects in short steps afterwards."""
+    """The project goes at once, and its defects in short steps afterwards, with any earlier sets of them."""
     with writing_project(database, key) as session:
-        session.delete(project := projects.find(session, key, lock=True))
-    while not defect_sets.clear_some(database, project.defect_set_id):
-        pass
+        session.delete(projects.find(session, key, lock=True))
+    defect_sets.clear_unused_sets(database)

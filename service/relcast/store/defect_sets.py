@@ -73,11 +73,11 @@ def clear_unused_sets(database: Database, seconds: float = math.inf) -> None:
     with database.reading() as session:
         unused = list(session.scalars(select(DefectSetRow.id).where(DefectSetRow.id.not_in(in_use))))
     while unused and time.monotonic() < deadline:
-        if clear_some(database, unused[0]):
+        if _clear_some(database, unused[0]):
             del unused[0]
 
 
-def clear_some(database: Database, set_id: int) -> bool:
+def _clear_some(database: Database, set_id: int) -> bool:
     """Of a set that is no longer used. Say whether it is now gone."""
     some = select(DefectRow.id).where(DefectRow.set_id == set_id).limit(MOST_AT_ONCE)
     with writing_step(database) as session:
