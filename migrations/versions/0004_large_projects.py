@@ -41,6 +41,9 @@ def _move_defects_into_sets() -> None:
         defects.drop_constraint("uq_defects_project_id_external_id", type_="unique")
         defects.create_foreign_key("fk_defects_set_id", "defect_sets", ["set_id"], ["id"], ondelete="CASCADE")
         defects.create_unique_constraint("uq_defects_set_id_external_id", ["set_id", "external_id"])
+    if op.get_bind().dialect.name == "postgresql":
+        op.alter_column("defects", "id", type_=sa.BigInteger())
+        op.execute("ALTER SEQUENCE defects_id_seq AS bigint")
     # Left null, which makes the next change to a project's releases place all of its defects once.
     op.add_column("defects", sa.Column("naming", sa.BigInteger(), nullable=True))
     for columns in (*_INDEXED, ["naming", "created_at"]):

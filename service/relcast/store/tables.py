@@ -10,6 +10,7 @@ from sqlalchemy import (
     Dialect,
     ForeignKey,
     Index,
+    Integer,
     MetaData,
     Text,
     TypeDecorator,
@@ -257,7 +258,8 @@ class DefectRow(Base):
         Index("ix_defects_reports", "set_id", "release_id", "grade", "created_at", "counted"),
     )
 
-    id: Mapped[int] = mapped_column(primary_key=True)
+    # Each large change uses up as many as its project has defects. SQLite's INTEGER has 64 bits already.
+    id: Mapped[int] = mapped_column(BigInteger().with_variant(Integer, "sqlite"), primary_key=True)
     set_id: Mapped[int] = _owned_by("defect_sets")
     external_id: Mapped[str]
     created_at: Mapped[datetime]
