@@ -40,7 +40,7 @@ def test_the_simulated_project_shows_everything_and_does_not_grow_stale(demo, pa
     assert ok(demo.client.get("/v1/projects/simulated"))["max_data_age_days"] > 3650
     page.goto(f"{demo.address}/projects/simulated")
     expect(page.locator("h1")).to_contain_text("simulated")
-    badges = ["Ready", "Misses its targets", *["Meets its targets"] * 4]
+    badges = ["Ready", "At risk", *["On track"] * 4]
     expect(page.locator(".badge")).to_have_text(badges)
     assert [page.locator(each).count() for each in (".notice", "figure", "#track-record tbody tr")] == [0, 2, 5]
     page.get_by_role("link", name="Release 4.0").click()

@@ -190,3 +190,13 @@ def test_revised_rules_give_every_word_the_meaning_that_was_chosen(types, outcom
 )
 def test_a_refusal_is_reworded_for_a_person(sentence, on_a_page):
     assert reword_refusal(sentence) == on_a_page
+
+
+def test_a_shipped_release_that_is_likely_to_meet_its_targets_is_not_said_to_miss_them(visitor, client):
+    project = store_releases(client, simulate_releases(count=3))
+    forecast = ok(client.get(f"{project}/releases/1.1/forecast"))
+    targets = {"max_failures": round(forecast["new_failures"]["upper"]), "within": 26, "confidence": 0.999}
+    ok(client.patch(f"{project}/releases/1.1", json={"targets": targets}))
+    assert ok(client.get(f"{project}/releases/1.1/readiness"))["probability"] > 0.8
+    text = visitor.open(project[3:]).text
+    assert "Release 1.1 At risk" in text and "failures in the next 26 weeks" in text

@@ -28,8 +28,9 @@ from relcast.web import wording
 from relcast.web.forms import Form, Viewer
 
 VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "insufficient_data": "No verdict yet"}
-# For a release that is judged by its defects in the field, and so is past being ready.
-SHIPPED_VERDICTS = VERDICTS | {"ready": "Meets its targets", "not_ready": "Misses its targets"}
+# For a release that is judged by its defects in the field, and so is past being ready. One that falls short of the
+# required probability may still be likely to meet its targets, so it is not said to miss them.
+SHIPPED_VERDICTS = VERDICTS | {"ready": "On track", "not_ready": "At risk"}
 
 
 def format_interval(value: Estimate) -> str:
