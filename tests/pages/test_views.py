@@ -200,3 +200,20 @@ def test_a_shipped_release_that_is_likely_to_meet_its_targets_is_not_said_to_mis
     assert ok(client.get(f"{project}/releases/1.1/readiness"))["probability"] > 0.8
     text = visitor.open(project[3:]).text
     assert "Release 1.1 At risk" in text and "failures in the next 26 weeks" in text
+
+
+def test_verdicts_on_old_data_that_the_project_accepts_are_dated(visitor, client, project):
+    old = store_releases(client, simulate_releases(count=3), before=-5, max_data_age_days=36_500)
+    for path in (old[3:], f"{old}/releases/1.2/report"):
+        assert f"are as of {weeks_from_today(-5):%Y-%m-%d}, 35 days ago" in visitor.open(path).text
+    assert "are as of" not in visitor.open(project[3:]).text
+
+
+def test_a_plan_on_stale_data_says_so_before_it_names_a_day(visitor, client):
+    old = store_releases(client, simulate_releases(count=3), before=-5)
+    visitor.open(f"{old[3:]}/releases/1.2/plan")
+    page = visitor.press("Make the plan", fix_in_test="1", fix_in_field="10", per_time="5")
+    while "refresh" in page.response.headers:
+        page = visitor.open(page.response.url)
+    plan = page.text.partition("The release plan ")[2]
+    assert plan.startswith("The defects are known only up to") and plan.count("known only up to") == 1

@@ -13,6 +13,7 @@ from relcast.calendar import Calendar
 from relcast.domain.models.titles import format_model_title
 from relcast.schemas.base import Estimate
 from relcast.schemas.forecast import Forecast
+from relcast.text import about_data
 from relcast.text.formatting import (
     format_chance,
     format_count,
@@ -78,6 +79,7 @@ def _environment() -> Environment:
         "json": json.dumps,
         "plain": wording.reword_for_page,
     }
+    environment.tests["outdates"] = about_data.DATA_TOO_OLD.made
     helpers = (
         format_chance,
         format_count,

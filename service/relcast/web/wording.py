@@ -97,6 +97,8 @@ CURVE_WARNING_CODES = [
         about_analyses.OVERDISPERSED,
     )
 ]
+# Older data is pointed out, even where the project accepts it.
+RECENT_DAYS = 7
 LAYOUTS = {
     "counts": "Failures in each period",
     "cumulative_counts": "A running total of failures",
