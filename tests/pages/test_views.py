@@ -12,11 +12,13 @@ from relcast.calendar import Calendar
 from relcast.schemas.previews import MetWord
 from relcast.schemas.reading import CountingRules
 from relcast.services.met_words import revise_rules
+from relcast.text import about_data, about_files, about_verdicts
 from relcast.text.formatting import format_chance
+from relcast.text.messages import Reason
 from relcast.trackers.counting import DefectClassifier
 from relcast.trackers.issue import Issue
 from relcast.web.axes import make_number_axis, make_time_axis
-from relcast.web.wording import reword_refusal
+from relcast.web.wording import reword_for_page, reword_refusal
 from tests.support.calls import PL1, new_project, new_release, ok, refused, upload
 from tests.support.projects import simulate_releases, store_releases, weeks_from_today
 
@@ -217,3 +219,11 @@ def test_a_plan_on_stale_data_says_so_before_it_names_a_day(visitor, client):
         page = visitor.open(page.response.url)
     plan = page.text.partition("The release plan ")[2]
     assert plan.startswith("The defects are known only up to") and plan.count("known only up to") == 1
+
+
+@pytest.mark.parametrize("subject", [about_data, about_files, about_verdicts])
+def test_no_reason_names_a_parameter_of_the_api_on_a_page(subject):
+    # The pages have words of their own for missing targets.
+    reasons = [each for each in vars(subject).values() if isinstance(each, Reason) and each.code != "no_targets"]
+    sentences = [reword_for_page(re.sub("{.*?}", "counts", each.wording.template)) for each in reasons]
+    assert sentences and [each for each in sentences if re.search(r"\w[_=]\w|rules\.\w", each)] == []

@@ -43,6 +43,18 @@ _NAMES = {name: f"“{label}”" for name, label in LABELS.items()} | {
     "in columns": "under “Which column holds what”",
 }
 _NAME = re.compile(rf"\b(?:costs\.)?({'|'.join(_NAMES)})\b(?:=true)?")
+# Advice that names a parameter of the API, and what a page says instead.
+_ADVICE = {
+    " Ask with an earlier as_of.": "",
+    " For another pace, give forecast.planned_effort.": "",
+    "; give observed_until, the time at which observation ended": "",
+    "Send its failure data": "Import its failure data",
+    "Send shorter periods": "Use shorter periods",
+    "counting_rules.period": "the period in the counting rules",
+    "send shorter periods": "use shorter periods",
+    "send the new ones": "use the new ones",
+}
+_LAYOUT_CHOICE = re.compile(r"(?:(give)|with) layout=(\w+)")
 # From the clause that first names an HTTP method, to the end.
 _CALL = re.compile(r"(?:; |, or )(?:(?!, or )[^;])*\b(?:GET|POST|PUT|PATCH|DELETE)\b.*")
 
@@ -83,6 +95,7 @@ _CURES: dict[tuple[str, str], tuple[Reason, ...]] = {
         forecasts.OWN_COUNTS_ONLY,
         forecasts.RELEASE_DAY_ASSUMED,
         verdicts.DEFECTS_UNASSIGNED,
+        verdicts.RETIRED,
     ),
     ("connections", "See the connection"): (about_connections.HISTORY_NOT_LOADED, about_connections.SYNC_FAILING),
 }
@@ -125,8 +138,16 @@ COLUMN_ROLES = {
 
 
 def reword_for_page(sentence: str) -> str:
+    for advice, on_a_page in _ADVICE.items():
+        sentence = sentence.replace(advice, on_a_page)
+    sentence = _LAYOUT_CHOICE.sub(_reword_layout_choice, sentence)
     reworded = _NAME.sub(lambda match: _NAMES[match[1]], sentence)
     return reworded[:1].upper() + reworded[1:] if _NAME.match(sentence) else reworded
+
+
+def _reword_layout_choice(match: re.Match[str]) -> str:
+    opening = "set “What it holds” to" if match[1] else "with “What it holds” set to"
+    return f"{opening} “{LAYOUTS.get(match[2], match[2])}”"
 
 
 def reword_refusal(sentence: str) -> str:
