@@ -142,3 +142,13 @@ def test_a_carried_file_is_held_to_the_limit_of_a_request(visitor, monkeypatch):
 def test_what_is_no_table_is_refused_on_a_page(visitor, content):
     page = drop(visitor, content)
     assert page.status == 422 and "Choose another file" in page.text
+
+
+def test_the_columns_of_a_list_of_release_dates_can_be_named(visitor, client):
+    visitor.open(f"{new_project(client)[3:]}/import")
+    page = visitor.press(
+        "Import", ("dates.csv", "Ours,Out\nv1.0,2025-03-14\nv1.1,2025-06-30\n"), layout="release_dates"
+    )
+    assert "name them under “Which column holds what”" in page.text
+    page = visitor.press("Import", **{"column-release": "Ours", "column-released": "Out"})
+    assert "2 versions" in page.text

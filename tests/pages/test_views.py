@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta
+from string import Formatter
 from xml.etree import ElementTree
 
 import pytest
@@ -225,5 +226,6 @@ def test_a_plan_on_stale_data_says_so_before_it_names_a_day(visitor, client):
 def test_no_reason_names_a_parameter_of_the_api_on_a_page(subject):
     # The pages have words of their own for missing targets.
     reasons = [each for each in vars(subject).values() if isinstance(each, Reason) and each.code != "no_targets"]
-    sentences = [reword_for_page(re.sub("{.*?}", "counts", each.wording.template)) for each in reasons]
+    parts = [Formatter().parse(each.wording.template) for each in reasons]
+    sentences = [reword_for_page("".join(text + "counts" * bool(name) for text, name, *_ in each)) for each in parts]
     assert sentences and [each for each in sentences if re.search(r"\w[_=]\w|rules\.\w", each)] == []

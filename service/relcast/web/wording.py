@@ -48,6 +48,7 @@ _ADVICE = {
     " Ask with an earlier as_of.": "",
     " For another pace, give forecast.planned_effort.": "",
     "; give observed_until, the time at which observation ended": "",
+    ', as in columns={"release": NAME, "released": NAME}': " in columns",
     "Send its failure data": "Import its failure data",
     "Send shorter periods": "Use shorter periods",
     "counting_rules.period": "the period in the counting rules",
@@ -55,6 +56,7 @@ _ADVICE = {
     "send the new ones": "use the new ones",
 }
 _LAYOUT_CHOICE = re.compile(r"(?:(give)|with) layout=(\w+)")
+_COLUMN_CHOICE = re.compile(r'(give|with) columns=\{"(\w+)": (?:NAME|"[^"]*")\}')
 # From the clause that first names an HTTP method, to the end.
 _CALL = re.compile(r"(?:; |, or )(?:(?!, or )[^;])*\b(?:GET|POST|PUT|PATCH|DELETE)\b.*")
 
@@ -131,9 +133,12 @@ COLUMN_ROLES = {
     "gap": "Time since the last failure",
     "failure_time": "Time of the failure",
     "effort": "Testing effort",
+    "usage": "Use in the field",
     "created": "Date the issue was created",
     "type": "Issue type",
     "versions": "Affected version",
+    "release": "Version that the row is about",
+    "released": "Day that version shipped",
 }
 
 
@@ -141,6 +146,7 @@ def reword_for_page(sentence: str) -> str:
     for advice, on_a_page in _ADVICE.items():
         sentence = sentence.replace(advice, on_a_page)
     sentence = _LAYOUT_CHOICE.sub(_reword_layout_choice, sentence)
+    sentence = _COLUMN_CHOICE.sub(_reword_column_choice, sentence)
     reworded = _NAME.sub(lambda match: _NAMES[match[1]], sentence)
     return reworded[:1].upper() + reworded[1:] if _NAME.match(sentence) else reworded
 
@@ -148,6 +154,11 @@ def reword_for_page(sentence: str) -> str:
 def _reword_layout_choice(match: re.Match[str]) -> str:
     opening = "set “What it holds” to" if match[1] else "with “What it holds” set to"
     return f"{opening} “{LAYOUTS.get(match[2], match[2])}”"
+
+
+def _reword_column_choice(match: re.Match[str]) -> str:
+    opening = "pick it " if match[1] == "give" else ""
+    return f"{opening}as “{name_column_role(match[2])}” under “Which column holds what”"
 
 
 def reword_refusal(sentence: str) -> str:
