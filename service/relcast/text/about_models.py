@@ -40,6 +40,11 @@ TOTAL_IS_EXACT = Reason(
     "N is an exact number of faults and not a Poisson mean. That alone earns a higher likelihood than Goel-Okumoto's, "
     "with nearly the same forecast.",
 )
+NO_FAULT_LEFT = Reason(
+    "no_fault_left",
+    "N is at the least that it can be, the failures seen, so this fit expects no failure ever again. The model often "
+    "ends there after a quiet spell; go by the upper end of faults_left.",
+)
 
 # Covariates.
 COVARIATE_CONSTANT = Reason(
@@ -49,6 +54,11 @@ COVARIATE_CONSTANT = Reason(
 COVARIATES_COLLINEAR = Reason(
     "covariates_collinear",
     "Covariates {names:list} move exactly together, so their effects cannot be told apart; leave one out.",
+)
+COVARIATE_FAR_FROM_ZERO = Reason(
+    "covariate_far_from_zero",
+    "Covariate {name} lies too far from 0, for how little it varies, to be fitted on this baseline. Subtract its "
+    "smallest value from it in every period.",
 )
 COEFFICIENTS_ARE_ASSOCIATIONS = Reason(
     "coefficients_are_associations",
@@ -145,6 +155,12 @@ AMOUNT = Wording("{name} at {amount:number}")
 COEFFICIENTS_UNKNOWN = Reason(
     "coefficients_unknown",
     "The data does not determine the effect of {names:list}, so there is no allocation; choose fewer covariates.",
+)
+NO_ALLOCATION_WITHOUT_FIT = Wording("There is no allocation, since the model cannot be fitted. {message}")
+NO_ACTIVITY_HELPS = Reason(
+    "no_activity_helps",
+    "No activity went with finding more faults in this data, so each stays at its least. That does not show that they "
+    "can be stopped.",
 )
 BUDGET_TOO_SMALL = Reason(
     "budget_below_least", "The activities' least amounts alone cost {cost:number}, which is more than the budget."
