@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta
+from string import Formatter
 from xml.etree import ElementTree
 
 import pytest
@@ -12,11 +13,13 @@ from relcast.calendar import Calendar
 from relcast.schemas.previews import MetWord
 from relcast.schemas.reading import CountingRules
 from relcast.services.met_words import revise_rules
+from relcast.text import about_data, about_files, about_verdicts
 from relcast.text.formatting import format_chance
+from relcast.text.messages import Reason
 from relcast.trackers.counting import DefectClassifier
 from relcast.trackers.issue import Issue
 from relcast.web.axes import make_number_axis, make_time_axis
-from relcast.web.wording import reword_refusal
+from relcast.web.wording import reword_for_page, reword_refusal
 from tests.support.calls import PL1, new_project, new_release, ok, refused, upload
 from tests.support.projects import simulate_releases, store_releases, weeks_from_today
 
@@ -190,3 +193,39 @@ def test_revised_rules_give_every_word_the_meaning_that_was_chosen(types, outcom
 )
 def test_a_refusal_is_reworded_for_a_person(sentence, on_a_page):
     assert reword_refusal(sentence) == on_a_page
+
+
+def test_a_shipped_release_that_is_likely_to_meet_its_targets_is_not_said_to_miss_them(visitor, client):
+    project = store_releases(client, simulate_releases(count=3))
+    forecast = ok(client.get(f"{project}/releases/1.1/forecast"))
+    targets = {"max_failures": round(forecast["new_failures"]["upper"]), "within": 26, "confidence": 0.999}
+    ok(client.patch(f"{project}/releases/1.1", json={"targets": targets}))
+    assert ok(client.get(f"{project}/releases/1.1/readiness"))["probability"] > 0.8
+    text = visitor.open(project[3:]).text
+    assert "Release 1.1 At risk" in text and "failures in the next 26 weeks" in text
+
+
+def test_verdicts_on_old_data_that_the_project_accepts_are_dated(visitor, client, project):
+    old = store_releases(client, simulate_releases(count=3), before=-5, max_data_age_days=36_500)
+    for path in (old[3:], f"{old}/releases/1.2/report"):
+        assert f"are as of {weeks_from_today(-5):%Y-%m-%d}, 35 days ago" in visitor.open(path).text
+    assert "are as of" not in visitor.open(project[3:]).text
+
+
+def test_a_plan_on_stale_data_says_so_before_it_names_a_day(visitor, client):
+    old = store_releases(client, simulate_releases(count=3), before=-5)
+    visitor.open(f"{old[3:]}/releases/1.2/plan")
+    page = visitor.press("Make the plan", fix_in_test="1", fix_in_field="10", per_time="5")
+    while "refresh" in page.response.headers:
+        page = visitor.open(page.response.url)
+    plan = page.text.partition("The release plan ")[2]
+    assert plan.startswith("The defects are known only up to") and plan.count("known only up to") == 1
+
+
+@pytest.mark.parametrize("subject", [about_data, about_files, about_verdicts])
+def test_no_reason_names_a_parameter_of_the_api_on_a_page(subject):
+    # The pages have words of their own for missing targets.
+    reasons = [each for each in vars(subject).values() if isinstance(each, Reason) and each.code != "no_targets"]
+    parts = [Formatter().parse(each.wording.template) for each in reasons]
+    sentences = [reword_for_page("".join(text + "counts" * bool(name) for text, name, *_ in each)) for each in parts]
+    assert sentences and [each for each in sentences if re.search(r"\w[_=]\w|rules\.\w", each)] == []

@@ -13,6 +13,7 @@ from relcast.calendar import Calendar
 from relcast.domain.models.titles import format_model_title
 from relcast.schemas.base import Estimate
 from relcast.schemas.forecast import Forecast
+from relcast.text import about_data
 from relcast.text.formatting import (
     format_chance,
     format_count,
@@ -28,8 +29,9 @@ from relcast.web import wording
 from relcast.web.forms import Form, Viewer
 
 VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "insufficient_data": "No verdict yet"}
-# For a release that is judged by its defects in the field, and so is past being ready.
-SHIPPED_VERDICTS = VERDICTS | {"ready": "Meets its targets", "not_ready": "Misses its targets"}
+# For a release that is judged by its defects in the field, and so is past being ready. One that falls short of the
+# required probability may still be likely to meet its targets, so it is not said to miss them.
+SHIPPED_VERDICTS = VERDICTS | {"ready": "On track", "not_ready": "At risk"}
 
 
 def format_interval(value: Estimate) -> str:
@@ -77,6 +79,7 @@ def _environment() -> Environment:
         "json": json.dumps,
         "plain": wording.reword_for_page,
     }
+    environment.tests["outdates"] = about_data.DATA_TOO_OLD.made
     helpers = (
         format_chance,
         format_count,
