@@ -8,7 +8,7 @@ import numpy as np
 
 from relcast.analysis.data_checks import describe_falling_effort, why_unsupported
 from relcast.analysis.failure_data import filter_severities, to_failures
-from relcast.analysis.histories import HistoryCache, to_project_history, to_report_days
+from relcast.analysis.histories import HistoryCache, to_project_days, to_project_history
 from relcast.analysis.single_curve.selection import split_layers
 from relcast.calendar import Calendar
 from relcast.domain.data import Array, FailureCounts, Failures
@@ -90,11 +90,7 @@ class Forecaster:
     def project_days(self) -> Array:
         """The report days of all the defects of a whole project."""
         assert self.context is not None
-        reported = [
-            *self.context.unassigned,
-            *(each for release in self.context.other_releases for each in release.reported),
-        ]
-        return to_report_days(reported, self.context.known_until)
+        return to_project_days(self.context)
 
     @cached_property
     def method(self) -> ForecastMethod:

@@ -5,11 +5,11 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from relcast.domain.data import Array
 from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
-from relcast.schemas.context import ReleaseReports
+from relcast.schemas.context import ReleaseReports, TrackerContext
 
 DAY = timedelta(days=1)
 
@@ -19,7 +19,13 @@ def to_report_days(reported: Sequence[int], moment: datetime) -> Array:
     return _to_days(_sort_seconds(reported), moment)
 
 
-def _sort_seconds(reported: Sequence[int]) -> Array:
+def to_project_days(whole: TrackerContext) -> Array:
+    """Give the report days of all the defects in a whole project's context."""
+    reported = np.concatenate([whole.unassigned, *(each.reported for each in whole.other_releases)])
+    return _to_days(_sort_seconds(reported), whole.known_until)
+
+
+def _sort_seconds(reported: ArrayLike) -> Array:
     # The stable sort is the quick one on values that are mostly in order.
     return np.sort(np.array(reported, dtype=np.float64), kind="stable")
 

@@ -2,13 +2,12 @@
 
 import math
 from datetime import timedelta
-from itertools import chain
 
 import numpy as np
 
 from relcast.analysis.failure_data import to_failures
 from relcast.analysis.forecast import PROJECT_REACH_DAYS
-from relcast.analysis.histories import DAY, to_report_days
+from relcast.analysis.histories import DAY, to_project_days, to_report_days
 from relcast.analysis.release_replays import replay_releases
 from relcast.analysis.track_record import to_count_estimate
 from relcast.calendar import Calendar
@@ -69,8 +68,7 @@ def _overlay_tests(given: ProjectInput) -> list[Line]:
 
 
 def _measure_rate(whole: TrackerContext) -> ProjectRate | None:
-    reports = chain(whole.unassigned, *(each.reported for each in whole.other_releases))
-    days = to_report_days(list(reports), whole.known_until)
+    days = to_project_days(whole)
     if not len(days):
         return None
     weeks = math.ceil(-days[0] / 7)

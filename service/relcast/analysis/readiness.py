@@ -37,10 +37,13 @@ def assess_readiness(
     targets: Targets | None,
     context: TrackerContext | None = None,
     forecaster: Forecaster | None = None,
+    *,
+    with_ready_time: bool = True,
 ) -> Readiness:
     """`context` has the rest of the project, for data that was counted from a tracker's defects.
 
     A caller that has a `forecaster` of all severities for this data gives it, so that its futures are made only once.
+    One that shows no `ready_at` can do without, since that takes a forecast for each of a dozen later days.
     """
     if targets is None or (targets.max_failure_rate, targets.min_reliability, targets.max_failures) == (None,) * 3:
         readiness = _withhold_verdict([about_verdicts.NO_TARGETS()], observation, None)
@@ -57,7 +60,7 @@ def assess_readiness(
         forecaster = forecaster or Forecaster(observation, context)
         if targets.severities:
             forecaster = replace(forecaster, severities=targets.severities)
-        readiness = _judge(forecaster, targets)
+        readiness = _judge(forecaster, targets, with_ready_time)
     if context and context.freshness:
         readiness.complete_until = context.freshness.complete_until
     if context and (failing := warn_of_failing_syncs(context.sync_troubles)):
@@ -66,7 +69,7 @@ def assess_readiness(
     return readiness
 
 
-def _judge(forecaster: Forecaster, targets: Targets) -> Readiness:
+def _judge(forecaster: Forecaster, targets: Targets, with_ready_time: bool) -> Readiness:
     data, calendar = forecaster.data, forecaster.calendar
     futures, checks = check_targets_at(forecaster, targets, forecaster.start)
     results = [judge_target(futures, check, targets.confidence) for check in checks]
@@ -76,8 +79,10 @@ def _judge(forecaster: Forecaster, targets: Targets) -> Readiness:
     verdict = _decide_verdict(probability, targets.confidence, data, shortest_test)
     if verdict == "ready" and (doubt := doubt_ready(forecaster, targets)):
         return _withhold_verdict([doubt], forecaster.observation, targets)
-    fall = find_fall_needed(futures, conditions, targets.confidence) if probability < targets.confidence else 1.0
-    ready_at = estimate_ready_time(forecaster, targets, fall, shortest_test)
+    ready_at = TimeEstimate(estimate=None)
+    if with_ready_time:
+        fall = find_fall_needed(futures, conditions, targets.confidence) if probability < targets.confidence else 1.0
+        ready_at = estimate_ready_time(forecaster, targets, fall, shortest_test)
 
     reasons = [_explain_target(check, result) for check, result in zip(checks, results, strict=True)]
     if probability < targets.confidence and all(result.met for result in results):
@@ -201,5 +206,5 @@ def _summarize_verdict(
     if verdict == "ready":
         return sentence
     if ready_at.estimate is None:
-        return f"{sentence} {ready_at.reason}"
+        return f"{sentence} {ready_at.reason}" if ready_at.reason else sentence
     return f"{sentence} {about_verdicts.EXPECT_READY(time=ready_at.estimate, calendar=forecaster.calendar)}"

@@ -84,7 +84,8 @@ def build_project_overview(given: ProjectInput) -> ProjectOverview:
         forecaster = Forecaster(observed, context, cache=cache) if observed else None
         steps = CARD_PATH_STEPS if release.name in given.featured else 1
         forecast = read_forecast(forecaster, ForecastRequest(), steps) if forecaster else None
-        readiness = assess_readiness(observed, release.targets, context, forecaster)
+        shows_ready_time = release.name not in given.listed and release.name not in given.shipped
+        readiness = assess_readiness(observed, release.targets, context, forecaster, with_ready_time=shows_ready_time)
         rows.append(ReleaseOverview(release, observed, readiness, forecast))
     syncs = warn_of_failing_syncs(given.sync_troubles) + warn_of_missing_history(given.sync_troubles)
     return ProjectOverview(given, rows, syncs + warn_of_freshness(given.freshness))

@@ -1,5 +1,7 @@
 """Reasons to give no verdict, because the failures that were counted may not be the ones that the targets mean."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from relcast.analysis.data_checks import describe_falling_effort
@@ -110,7 +112,7 @@ def _find_other_unit(context: TrackerContext) -> str | None:
 def _find_stray_defects(context: TrackerContext, release: ReleaseReports) -> str | None:
     """A release also looks quiet when its defects are filed under a like name or none, or are not counted at all."""
 
-    def count(reported: list[int], days: float) -> int:
+    def count(reported: Sequence[int], days: float) -> int:
         return int(np.count_nonzero(to_report_days(reported, context.known_until) >= -days))
 
     others = context.other_releases

@@ -1,16 +1,24 @@
 """What a forecast knows beyond one series of failures: the rest of the project, and how far its data is complete."""
 
+from collections.abc import Sequence
 from datetime import datetime
+from typing import Annotated
+
+from pydantic import PlainSerializer
 
 from relcast.schemas.base import Request, Severity
 from relcast.schemas.observation import Observation
+
+# Moments in whole seconds since 1970. Those read from the database come packed in an `array`, since making, sending and
+# converting a number object for each would take a third of a large project's verdict.
+Seconds = Annotated[Sequence[int], PlainSerializer(list, return_type=list[int])]
 
 
 class ReleaseReports(Request):
     name: str
     released_at: datetime | None
-    # When each of its defects was reported, in whole seconds since 1970.
-    reported: list[int]
+    # When each of its defects was reported.
+    reported: Seconds
 
 
 class Freshness(Request):
@@ -44,7 +52,7 @@ class TrackerContext(Request):
     # None for the whole project.
     release: ReleaseReports | None = None
     other_releases: list[ReleaseReports] = []
-    unassigned: list[int] = []
+    unassigned: Seconds = []
     # A release with no date has shipped if a later version has.
     has_shipped: bool = False
     # Its planned date has passed, and it has not shipped.

@@ -1,9 +1,13 @@
 """Gathers what a forecast of a stored release or project needs, as it was known at one moment."""
 
+from array import array
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy.orm import Session
 
 from relcast.analysis.failure_data import cut_failure_data
@@ -56,17 +60,17 @@ class ProjectView:
         return find_releases_with_own_data(self._session, self._project.id)
 
     @cached_property
-    def _report_times(self) -> list[tuple[int | None, Severity | None, list[int]]]:
+    def _report_times(self) -> list[tuple[int | None, Severity | None, NDArray[np.int64]]]:
         return load_report_times(self._session, self._project, self._known_until)
 
     @cached_property
-    def _reported(self) -> dict[int | None, list[int]]:
-        by_release = defaultdict[int | None, list[int]](list)
+    def _reported(self) -> dict[int | None, Sequence[int]]:
+        """By release, and in order."""
+        parts = defaultdict[int | None, list[NDArray[np.int64]]](list)
         for release_id, _, seconds in self._report_times:
-            by_release[release_id] += seconds
-        for seconds in by_release.values():
-            seconds.sort()
-        return by_release
+            parts[release_id].append(seconds)
+        packed = {key: array("q", np.sort(np.concatenate(each)).tobytes()) for key, each in parts.items()}
+        return defaultdict(list, packed)
 
     @cached_property
     def _reports(self) -> dict[int, ReleaseReports]:

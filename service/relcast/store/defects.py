@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Function, ScalarSelect, Select, and_, func, literal, select
 from sqlalchemy.orm import Session, aliased
 
@@ -75,7 +76,7 @@ def load_one_of_each_naming(session: Session, project: ProjectRow) -> dict[int, 
 
 def load_report_times(
     session: Session, project: ProjectRow, before: datetime
-) -> list[tuple[int | None, Severity | None, list[int]]]:
+) -> list[tuple[int | None, Severity | None, NDArray[np.int64]]]:
     """Give the creation times of the counted defects of each release and severity, in whole seconds since 1970.
 
     The database joins them into one value, since a row for each would take most of a forecast's time.
@@ -93,13 +94,12 @@ def load_report_times(
     return [(release_id, grade, _to_seconds(value)) for release_id, grade, value in rows if value]
 
 
-def _to_seconds(joined: str | bytes) -> list[int]:
+def _to_seconds(joined: str | bytes) -> NDArray[np.int64]:
     if isinstance(joined, str):
         moments = np.array(joined.split(","), dtype="datetime64[s]")
     else:
         moments = _POSTGRES_EPOCH + np.frombuffer(joined, dtype=">i8") // 1_000_000
-    seconds: list[int] = moments.astype(np.int64).tolist()
-    return seconds
+    return moments.astype(np.int64)
 
 
 def count_unassigned(session: Session, project: ProjectRow) -> int:
