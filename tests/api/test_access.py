@@ -209,6 +209,7 @@ def test_an_open_service_cannot_be_driven_from_elsewhere(server, client, headers
     refused(client.get("/v1/projects/driven"), 404)
 
 
+@pytest.mark.slow
 def test_the_first_key_closes_the_service_and_revoking_it_does_not_open_it(database, start):
     client = start(database).client
     ok(client.get("/v1/projects"))
@@ -222,6 +223,7 @@ def test_the_first_key_closes_the_service_and_revoking_it_does_not_open_it(datab
     refused(client.get("/v1/projects"), 401)
 
 
+@pytest.mark.slow
 def test_with_no_key_another_address_is_refused_unless_allowed_outright(sqlite, start):
     refusal = run(sqlite, "serve", "--host", "0.0.0.0", check=False)
     assert refusal.returncode == 1

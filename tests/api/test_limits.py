@@ -105,6 +105,7 @@ def test_the_genetic_algorithm_is_limited(capped):
     assert "10,000 generations" in refused(capped.client.post("/v1/release-plans", json=long_plan(10_001)), 422)
 
 
+@pytest.mark.slow
 def test_time_limits_point_the_way_and_the_queue_has_an_end(database, start):
     client = start(database, max_analysis_seconds=1, job_seconds=3, job_processes=1, max_queued_jobs=1).client
     heavy = {"data": PL1, "models": [{"model": "three_tier", "clock": "auto_effort"}] * 50, "include": ["validation"]}
@@ -119,6 +120,7 @@ def test_time_limits_point_the_way_and_the_queue_has_an_end(database, start):
     assert ended(client, ok(waiting))["status"] == "succeeded"
 
 
+@pytest.mark.slow
 def test_stored_data_still_opens_after_a_limit_is_lowered(sqlite, start):
     first = start(sqlite)
     release = new_release(first.client, new_project(first.client), data=PL1)

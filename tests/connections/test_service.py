@@ -63,6 +63,7 @@ def test_a_load_outlives_its_worker_and_then_the_schedule_takes_over(database, l
     assert sql(database, "SELECT id FROM connections") == []
 
 
+@pytest.mark.slow
 def test_only_an_admin_connects_a_failure_shows_everywhere_and_the_token_nowhere(database, launch, tracker):
     admin, writer = make_key(database, "admin"), make_key(database, "write", "shop")
     server, token = launch(database, log_level="DEBUG"), tracker.token
@@ -110,6 +111,7 @@ def test_only_an_admin_connects_a_failure_shows_everywhere_and_the_token_nowhere
     assert '"level": "ERROR"' not in server.log
 
 
+@pytest.mark.slow
 def test_the_command_connects_and_ends_with_the_reports_address(sqlite, launch, tracker):
     server = launch(sqlite)
     variables = {name: value for name, value in os.environ.items() if not name.startswith("RELCAST_")}

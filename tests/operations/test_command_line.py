@@ -37,6 +37,7 @@ def test_analyze_prints_a_table_writes_a_report_and_refuses_in_a_sentence(sqlite
     assert "layout" in refusal.stderr
 
 
+@pytest.mark.slow
 def test_a_bad_setting_or_database_is_named_without_its_password(sqlite):
     assert "RELCAST_PORT is 'http'" in run(sqlite, "serve", check=False, port="http").stderr
     away = run(f"postgresql://someone:hidden@127.0.0.1:{free_port()}/none", "migrate", check=False)

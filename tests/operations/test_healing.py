@@ -52,6 +52,7 @@ def temporary_folder():
         yield Path(folder)
 
 
+@pytest.mark.slow
 def test_dead_pool_processes_are_replaced_and_readiness_shows_when_they_cannot_be(sqlite, start, temporary_folder):
     server = start(sqlite, analysis_processes=1, job_attempts=1, variables={"TMPDIR": str(temporary_folder)})
     client = server.client
@@ -86,6 +87,7 @@ def test_dead_pool_processes_are_replaced_and_readiness_shows_when_they_cannot_b
     assert_all_works(client)
 
 
+@pytest.mark.slow
 def test_sigterm_to_every_process_lets_a_call_finish_and_charges_no_job(sqlite, start):
     server = start(sqlite, analysis_processes=1, job_processes=1, drain_seconds=60)
     calls_process, jobs_process = sorted(server.pool_processes(), key=lambda each: each.nice())
@@ -107,6 +109,7 @@ def test_sigterm_to_every_process_lets_a_call_finish_and_charges_no_job(sqlite, 
     eventually(lambda: are_gone(family))
 
 
+@pytest.mark.slow
 def test_a_call_that_outlasts_the_drain_is_told_to_come_again(sqlite, start):
     server = start(sqlite, "serve", "--no-worker", analysis_processes=1, drain_seconds=0)
     has_begun = wait_until_computing(*server.pool_processes())

@@ -45,6 +45,7 @@ def shell(sqlite, start, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_walk_through_ends_where_it_says(shell, tmp_path):
     printed = shell("\n".join(blocks("docs/walkthrough.md")))
     assert re.findall(r'^"(not_ready|ready|optimal)"$', printed, re.MULTILINE) == ["not_ready", "ready", "optimal"]
@@ -52,6 +53,7 @@ def test_the_walk_through_ends_where_it_says(shell, tmp_path):
     assert "The release plan" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_pipeline_gate_passes_only_a_ready_release(shell):
     quiet = {"kind": "counts", "counts": [0] * 120}
     release = new_release(

@@ -59,6 +59,7 @@ def test_postgresql_that_is_frozen_locked_or_full_gives_503_and_the_service_reco
 
 
 @pytest.mark.lowest_versions
+@pytest.mark.slow
 def test_postgresql_freezing_within_a_transaction_ends_the_wait(own_postgres):
     postgres = own_postgres()
     with contextlib.closing(Database(postgres.url, 0.5)) as database:
@@ -79,6 +80,7 @@ def test_a_worker_told_to_stop_does_not_wait_for_good_on_a_frozen_database(own_p
     assert "could not stop in time" in worker.log
 
 
+@pytest.mark.slow
 def test_sqlite_that_is_locked_or_cannot_grow_gives_503_and_the_service_recovers(sqlite, start):
     require(hasattr(resource, "prlimit"), "Linux's limits on a running process")
     server = start(sqlite, database_timeout_seconds=1, worker_timeout_seconds=1)
@@ -117,6 +119,7 @@ def test_sqlite_that_has_no_page_left_is_called_full(sqlite):
     assert "disk is full" in explain_fault(raised.value)
 
 
+@pytest.mark.slow
 def test_a_time_limit_advises_only_what_the_caller_can_do(sqlite, start):
     client = start(sqlite, "serve", "--no-worker", max_analysis_seconds=0.001).client
     project = new_project(client)

@@ -50,7 +50,14 @@ def test_the_project_page_forecasts_each_release_that_it_shows_once(store, monke
     assert len(conversions) == 12
     for release, observation, readiness, forecast in overview.rows[2:4]:
         context = given.contexts[release.name]
-        assert readiness == assess_readiness(observation, release.targets, context)
+        has_date = release.name in given.featured and release.name not in given.shipped
+        assert readiness == assess_readiness(observation, release.targets, context, with_ready_time=has_date)
+        whole = assess_readiness(observation, release.targets, context)
+        assert (readiness.verdict, readiness.reasons, readiness.targets) == (
+            whole.verdict,
+            whole.reasons,
+            whole.targets,
+        )
         alone = build_forecast(observation, ForecastRequest(), context)
         assert forecast == alone.model_copy(update={"path": [alone.path[0], alone.path[-1]]})
     assert "?offset=7" in render_project_page(overview, "read", False)
