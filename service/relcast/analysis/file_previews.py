@@ -4,15 +4,7 @@ import contextlib
 from collections.abc import Iterator
 
 from relcast.errors import RelcastError
-from relcast.ingest.advice import (
-    BYTES_FOR_TRIALS,
-    FEWEST_TRIALS,
-    MISREADINGS,
-    MOST_TRIALS,
-    can_follow,
-    describe_contents,
-    describe_series,
-)
+from relcast.ingest.advice import can_follow, count_trials, describe_contents, describe_series, looks_misread
 from relcast.ingest.choices import Choice, ChoiceNeededError
 from relcast.ingest.files import FileContents, read_content
 from relcast.ingest.formats.decoding import decode_text
@@ -46,7 +38,7 @@ def preview_file(content: bytes, options: ReadOptions) -> FilePreview:
     try:
         contents = read_content(content, options)
     except ChoiceNeededError as refusal:
-        trials = min(max(BYTES_FOR_TRIALS // max(len(content), 1), FEWEST_TRIALS), MOST_TRIALS)
+        trials = count_trials(len(content))
         preview.question, preview.untried = refusal.message, len(refusal.choices[trials:])
         preview.readings = [each for choice in refusal.choices[:trials] for each in _try(content, options, choice)]
     except RelcastError:
@@ -78,7 +70,7 @@ def _try(content: bytes, options: ReadOptions, choice: Choice) -> Iterator[Readi
         if isinstance(error, ChoiceNeededError) and any(can_follow(choice, each) for each in error.choices):
             yield Reading(dict(choice), None)
         return
-    if not any(reason.made(warning) for reason in MISREADINGS for warning in contents.source.warnings):
+    if not looks_misread(contents):
         days = (issue.created_at.astimezone(tried.zone) for issue in contents.issues[:ROWS_SHOWN])
         # The month's name leaves no doubt about the order.
         dates = list(dict.fromkeys(f"{day.day} {day:%B %Y}" for day in days))

@@ -19,6 +19,17 @@ def to_report_days(reported: Sequence[int], moment: datetime) -> Array:
     return _to_days(_sort_seconds(reported), moment)
 
 
+def count_recent_reports(reported: Sequence[int], moment: datetime, days: float) -> int:
+    """Count those of so many days before the moment."""
+    return int(np.count_nonzero(to_report_days(reported, moment) >= -days))
+
+
+def list_dated_releases(context: TrackerContext) -> list[tuple[datetime, ReleaseReports]]:
+    """List the other releases that have a date and defects, each with its date, the latest first."""
+    dated = [(each.released_at, each) for each in context.other_releases if each.released_at and len(each.reported)]
+    return sorted(dated, key=lambda pair: pair[0], reverse=True)
+
+
 def to_project_days(whole: TrackerContext) -> Array:
     """Give the report days of all the defects in a whole project's context."""
     reported = np.concatenate([whole.unassigned, *(each.reported for each in whole.other_releases)])

@@ -7,7 +7,7 @@ import numpy as np
 
 from relcast.analysis.failure_data import to_failures
 from relcast.analysis.forecast import PROJECT_REACH_DAYS
-from relcast.analysis.histories import DAY, to_project_days, to_report_days
+from relcast.analysis.histories import DAY, list_dated_releases, to_project_days, to_report_days
 from relcast.analysis.release_replays import replay_releases
 from relcast.analysis.track_record import to_count_estimate
 from relcast.calendar import Calendar
@@ -46,9 +46,8 @@ def build_project_trends(given: ProjectInput) -> ProjectTrends:
 
 
 def _overlay_launches(whole: TrackerContext) -> list[Line]:
-    dated = [(each.released_at, each) for each in whole.other_releases if each.released_at and len(each.reported)]
     lines: list[Line] = []
-    for released_at, release in sorted(dated, key=lambda pair: pair[0], reverse=True):
+    for released_at, release in list_dated_releases(whole):
         age = (whole.known_until - released_at) / DAY / 7
         if age > -WEEKS_BEFORE and len(lines) < MOST_OVERLAID:
             last = min(age, WEEKS_AFTER)

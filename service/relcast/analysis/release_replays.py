@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from relcast.analysis.histories import DAY, HistoryCache, to_project_history, to_report_days
+from relcast.analysis.histories import DAY, HistoryCache, list_dated_releases, to_project_history, to_report_days
 from relcast.analysis.track_record import score_method, to_count_estimate
 from relcast.domain.forecast.counts import count_quantiles
 from relcast.domain.forecast.outlook import make_interval_probabilities
@@ -18,10 +18,9 @@ RECENT_DAYS = 91
 
 def replay_releases(context: TrackerContext, query: ReplayQuery) -> ProjectTrackRecord:
     """Each replay sees only what was known at its moment, and its own release's date as the plan."""
-    dated = [(release.released_at, release) for release in context.other_releases if release.released_at]
     replays: list[ReleaseReplay] = []
     cache = HistoryCache()
-    for released_at, release in sorted(dated, key=lambda pair: pair[0], reverse=True):
+    for released_at, release in list_dated_releases(context):
         as_of = released_at + timedelta(weeks=query.weeks_from_release)
         until = as_of + timedelta(weeks=query.weeks_ahead)
         if until <= context.known_until and any(second < as_of.timestamp() for second in release.reported):

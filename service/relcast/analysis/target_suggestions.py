@@ -4,10 +4,8 @@ from collections.abc import Callable, Mapping
 from datetime import timedelta
 from statistics import median_high
 
-import numpy as np
-
 from relcast.analysis.failure_data import cut_failure_data
-from relcast.analysis.histories import DAY, to_report_days
+from relcast.analysis.histories import DAY, count_recent_reports, list_dated_releases
 from relcast.calendar import Calendar
 from relcast.schemas.context import TrackerContext
 from relcast.schemas.data import FailureData
@@ -27,12 +25,11 @@ def suggest_from_launches(context: TrackerContext, period: Period) -> Precedents
     own_date, present = context.release.released_at if context.release else None, context.known_until
     age = max(present - own_date, timedelta()) if own_date else timedelta()
     days = QUARTER[period] * Calendar(period).days_in_unit
-    dated = [(each.released_at, each) for each in context.other_releases if each.released_at and len(each.reported)]
     outcomes: list[tuple[str, float]] = []
-    for released_at, release in sorted(dated, key=lambda pair: pair[0], reverse=True):
+    for released_at, release in list_dated_releases(context):
         until = released_at + age + days * DAY
         if until <= present and len(outcomes) < MOST_PRECEDENTS:
-            outcomes.append((release.name, int(np.count_nonzero(to_report_days(release.reported, until) >= -days))))
+            outcomes.append((release.name, count_recent_reports(release.reported, until, days)))
     precedents = _suggest(outcomes, lambda count: Targets(max_failures=int(count), within=QUARTER[period]))
     return Precedents(outcomes, precedents.suggestions, QUARTER[period], age / DAY)
 

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from relcast.analysis.data_checks import describe_falling_effort
 from relcast.analysis.failure_data import assume_severity, count_without_severity, cut_failure_data
 from relcast.analysis.forecaster import Forecaster
-from relcast.analysis.histories import to_report_days
+from relcast.analysis.histories import count_recent_reports
 from relcast.analysis.targets import build_target_checks, check_targets_at
 from relcast.domain.forecast.effort import accumulate_effort
 from relcast.domain.forecast.gate import compute_chance_of_meeting
@@ -113,7 +111,7 @@ def _find_stray_defects(context: TrackerContext, release: ReleaseReports) -> str
     """A release also looks quiet when its defects are filed under a like name or none, or are not counted at all."""
 
     def count(reported: Sequence[int], days: float) -> int:
-        return int(np.count_nonzero(to_report_days(reported, context.known_until) >= -days))
+        return count_recent_reports(reported, context.known_until, days)
 
     others = context.other_releases
     if not (release.reported or context.unassigned or any(other.reported for other in others)):

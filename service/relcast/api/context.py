@@ -1,7 +1,7 @@
 """What a route is given: the service, the caller, and a way to make something exactly once."""
 
 from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractAsyncContextManager, AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Annotated, NamedTuple, TypeVar
 
@@ -51,6 +51,12 @@ class Context:
     idempotency_key: str | None = None
     # The key of the project that is changed, where the path does not name it.
     project: str | None = None
+
+    def admit(self, role: Role) -> AbstractAsyncContextManager[None]:
+        """Require a role. One that writes also waits for a place among the writers of the path's project."""
+        self.caller.require(role)
+        key = self.request.path_params.get("key")
+        return self.service.admit_writer(key) if key and role != "read" else nullcontext()
 
     def reading(self) -> Session:
         return self.service.database.reading()
@@ -122,10 +128,9 @@ def result_page(session: Session, query: Select[ResultRow], paging: Paging) -> P
 def _with_role(role: Role) -> Callable[..., AsyncIterator[Context]]:
     async def context(request: Request, _: Annotated[object, Depends(_BEARER)]) -> AsyncIterator[Context]:
         assert isinstance(request, ReadRequest)
-        request.state.caller.require(role)
-        service, key = request.app.state.service, request.path_params.get("key")
-        async with service.admit_writer(key) if key and role != "read" else nullcontext():
-            yield Context(service, request.state.caller, request)
+        made = Context(request.app.state.service, request.state.caller, request)
+        async with made.admit(role):
+            yield made
 
     return context
 

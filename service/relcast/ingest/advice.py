@@ -21,14 +21,14 @@ if TYPE_CHECKING:
 # Each trial reads the file again, so a large one gets fewer.
 FEWEST_TRIALS, MOST_TRIALS, BYTES_FOR_TRIALS = 2, 40, 12_000_000
 # A reading with such a warning is most likely wrong, however well it goes through.
-MISREADINGS = (about_files.RUNNING_TOTAL_SUMMED, about_files.MAYBE_OPEN_DEFECTS)
+_MISREADINGS = (about_files.RUNNING_TOTAL_SUMMED, about_files.MAYBE_OPEN_DEFECTS)
 
 
 def add_advice(
     refusal: ChoiceNeededError, options: ReadOptions, read: Callable[[ReadOptions], "FileContents"], size: int
 ) -> InputError:
     """Where an option leads to another question, as a sheet may to the order of its dates, both are answered."""
-    trials = min(max(BYTES_FOR_TRIALS // max(size, 1), FEWEST_TRIALS), MOST_TRIALS)
+    trials = count_trials(size)
     waiting, offers, obstacles = deque(refusal.choices), [], []
     while waiting and trials:
         choice, trials = waiting.popleft(), trials - 1
@@ -41,12 +41,21 @@ def add_advice(
             waiting += [{**choice, **each} for each in further if can_follow(choice, each)]
             obstacles.append(f"With {_format_choice(choice)} it is refused too: {error.message}")
             continue
-        if not any(reason.made(warning) for reason in MISREADINGS for warning in contents.source.warnings):
+        if not looks_misread(contents):
             offers.append(f"{_format_choice(choice)} ({describe_contents(contents, tried)})")
     advice = [f"Give {format_list(offers, 'or')}."] if offers else obstacles[:1]
     if waiting:
         advice.append(f"{format_count(len(waiting), 'more option')} went untried.")
     return InputError(" ".join([refusal.message, *advice]), refusal.field)
+
+
+def count_trials(size: int) -> int:
+    """Count the options that may be tried on a file of so many bytes."""
+    return min(max(BYTES_FOR_TRIALS // max(size, 1), FEWEST_TRIALS), MOST_TRIALS)
+
+
+def looks_misread(contents: "FileContents") -> bool:
+    return any(reason.made(warning) for reason in _MISREADINGS for warning in contents.source.warnings)
 
 
 def can_follow(choice: Choice, further: Choice) -> bool:

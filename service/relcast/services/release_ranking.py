@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcast.analysis.histories import to_report_days
+from relcast.analysis.histories import count_recent_reports
 from relcast.schemas.context import TrackerContext
 from relcast.store.tables import ReleaseRow, now
 from relcast.trackers.versions import version_sort_key
@@ -34,8 +34,8 @@ def rank_releases(rows: Sequence[ReleaseRow], whole: TrackerContext) -> Ranking:
     newest_version = max(map(version_sort_key, shipped_on), default=[])
 
     def count_recent(row: ReleaseRow) -> int:
-        days = to_report_days(tracked[row.name].reported if row.name in tracked else [], whole.known_until)
-        return int(np.count_nonzero(days >= -ACTIVE_DAYS))
+        reported = tracked[row.name].reported if row.name in tracked else []
+        return count_recent_reports(reported, whole.known_until, ACTIVE_DAYS)
 
     def is_in_test(row: ReleaseRow) -> bool:
         is_passed_over = row.released_at is None and version_sort_key(row.name) < newest_version

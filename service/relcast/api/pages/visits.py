@@ -3,7 +3,6 @@
 import hmac
 import secrets
 from collections.abc import AsyncIterator, Callable, Mapping
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
@@ -127,9 +126,7 @@ def make_page_router() -> APIRouter:
 
 def _with_role(role: Role) -> Callable[..., AsyncIterator[Visit]]:
     async def check_role(visit: Annotated[Visit, Depends(_open_visit)]) -> AsyncIterator[Visit]:
-        visit.context.caller.require(role)
-        service, key = visit.context.service, visit.context.request.path_params.get("key")
-        async with service.admit_writer(key) if key and role != "read" else nullcontext():
+        async with visit.context.admit(role):
             yield visit
 
     return check_role
