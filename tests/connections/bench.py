@@ -107,9 +107,9 @@ class Bench:
             ReleaseRow, ReleaseRow.id == DefectRow.release_id
         )
         with self.database.reading() as session:
-            return {
-                name: counted and release for name, counted, release in session.execute(query.where(~DefectRow.deleted))
-            }
+            is_current = DefectRow.set_id == projects.find(session, "shop").defect_set_id
+            rows = session.execute(query.where(is_current, ~DefectRow.deleted))
+            return {name: counted and release for name, counted, release in rows}
 
 
 def list_truth(tracker):

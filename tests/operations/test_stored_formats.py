@@ -75,6 +75,10 @@ def test_a_released_format_opens_whole_and_goes_on_working(path, database, start
         for number in (1, 2)
     ]
     assert outcomes == ["outdated", "created"]
+    # Both go by the index of names: a stored release by its alias, and stored defects by the version that they give.
+    defect = {"created_at": "2025-03-05T00:00:00Z", "versions": ["v1.10"]}
+    assert ok(client.put("/v1/projects/old/defects/indexed", json=defect))["release"] == "1.9"
+    assert ok(client.post("/v1/projects/old/releases", json={"name": "1.10"}))["defects"] > 1
 
 
 def test_stored_projects_get_their_moment_from_their_newest_activity(database):

@@ -8,6 +8,8 @@ import contextlib
 import logging
 from collections.abc import Callable, Collection, Iterator
 from datetime import timedelta
+from functools import partial
+from typing import TypeVar
 
 from sqlalchemy import select
 from sqlalchemy.exc import OperationalError
@@ -19,17 +21,19 @@ from relcast.errors import BusyError, RelcastError
 from relcast.remote.failures import PullError
 from relcast.remote.pacing import Patience
 from relcast.schemas.connections import SyncInput
-from relcast.services import projects, sources, sync_steps, tokens
+from relcast.services import large_changes, projects, sources, sync_steps, tokens
 from relcast.services.queue import Queue
 from relcast.settings import Settings
-from relcast.store import jobs
-from relcast.store.connections import lock_connection
+from relcast.store import defect_sets, jobs
+from relcast.store.connections import load_listed, lock_connection
 from relcast.store.database import Database
 from relcast.store.project_turns import writing_project
 from relcast.store.tables import ConnectionRow, JobRow, now
 from relcast.text import about_connections
 from relcast.trackers.pulling.interface import Source, Target
 from relcast.trackers.pulling.paging import find_next_position
+
+Result = TypeVar("Result")
 
 # After this long a sync goes to the back of the queue if other jobs are waiting.
 TURN = timedelta(seconds=30)
@@ -58,7 +62,8 @@ class SyncAttempt:
         self._settings, self._database, self._queue, self._job = settings, database, queue, job
         self._patience, self._is_leaving, self._now = patience, is_leaving, patience.now
         self._connection_id = SyncInput.model_validate_json(job.input).connection_id
-        self._began_at = self._now()
+        assert job.project is not None
+        self._project_key, self._began_at = job.project.key, self._now()
 
     def run(self) -> None:
         with contextlib.suppress(_SupersededError):
@@ -102,7 +107,7 @@ class SyncAttempt:
         warnings = self._read_versions(source, known)
         for _ in range(MOST_PAGES):
             if (position := listing.position) is None:
-                return self._finish(warnings)
+                return self._finish(listing, warnings)
             if self._is_leaving():
                 raise InterruptedSyncError
             fetched_at, page = self._now(), source.read_issues(position.since, position.continuation)
@@ -112,8 +117,9 @@ class SyncAttempt:
             if not page.projects <= known:
                 known |= page.projects
                 warnings = self._read_versions(source, known)
-            with self._step() as (session, connection):
-                listing = sync_steps.store_page(session, connection, page, following, fetched_at)
+            store_issues = partial(sync_steps.store_issues, page=page, fetched_at=fetched_at)
+            with self._step_with_change(store_issues) as (session, connection, changes):
+                listing = sync_steps.note_page(session, connection, page, changes, following, fetched_at)
                 jobs.move(session, self._job.id, progress=round(listing.progress, 3))
                 if following and self._should_give_way(session):
                     jobs.move(session, self._job.id, attempts=JobRow.attempts - 1)
@@ -124,15 +130,19 @@ class SyncAttempt:
     def _read_versions(self, source: Source, tracker_projects: Collection[str]) -> list[str]:
         """Before the issues, so that releases have their names and dates by the time that defects are placed."""
         fetched_at, versions = self._now(), source.read_versions(tracker_projects)
-        with self._step() as (session, connection):
-            return sync_steps.store_versions(session, connection, versions, fetched_at)
+        store_versions = partial(sync_steps.store_versions, versions=versions, fetched_at=fetched_at)
+        with self._step_with_change(store_versions) as (_, _, warnings):
+            return warnings
 
     def _should_give_way(self, session: Session) -> bool:
         return self._now() - self._began_at > TURN and jobs.count_by_status(session, ["queued"])["queued"] > 0
 
-    def _finish(self, warnings: list[str]) -> bool:
-        with self._step() as (session, connection):
-            sync_steps.finish(session, connection, warnings, self._now())
+    def _finish(self, listing: sync_steps.Listing, warnings: list[str]) -> bool:
+        with _interrupted_by_database(), self._database.reading() as session:
+            ids = load_listed(session, self._connection_id)
+        delete_unlisted = partial(sync_steps.delete_unlisted, listing=listing, ids=ids)
+        with self._step_with_change(delete_unlisted) as (session, connection, deleted):
+            sync_steps.finish(session, connection, deleted, warnings, self._now())
             if connection.asked is not None:
                 return True
             jobs.move(session, self._job.id, progress=1)
@@ -152,15 +162,45 @@ class SyncAttempt:
         """A worker that was given up for dead may wake, so each step first checks that the job is still its own."""
         job = self._job
         is_own = (JobRow.status == "running", JobRow.attempts == job.attempts, JobRow.workflow_id == job.workflow_id)
-        assert job.project is not None
-        try:
-            with writing_project(self._database, job.project.key) as session:
-                connection = lock_connection(session, self._connection_id)
-                if connection is None or not jobs.move(session, job.id, *is_own, status="running"):
-                    raise _SupersededError
-                yield session, connection
-        except (BusyError, OperationalError, PoolTimeoutError) as error:
-            raise InterruptedSyncError from error
+        with _interrupted_by_database(), writing_project(self._database, self._project_key) as session:
+            connection = lock_connection(session, self._connection_id)
+            if connection is None or not jobs.move(session, job.id, *is_own, status="running"):
+                raise _SupersededError
+            yield session, connection
+
+    @contextlib.contextmanager
+    def _step_with_change(
+        self, change: Callable[[Session, ConnectionRow], Result]
+    ) -> Iterator[tuple[Session, ConnectionRow, Result]]:
+        """A step that begins with a change to the project, and gives its result.
+
+        A change that proves large is made in a draft, ahead of the step. If the step is then lost, the next attempt
+        makes the change again, and finds nothing left to do.
+        """
+        with contextlib.suppress(defect_sets.TooManyDefectsError), self._step() as (session, connection):
+            with defect_sets.limiting_defects(session):
+                result = change(session, connection)
+            yield session, connection, result
+            return
+
+        def change_copy(copy: Session) -> Result:
+            connection = copy.get(ConnectionRow, self._connection_id)
+            if connection is None or connection.job_id != self._job.id:
+                raise _SupersededError
+            return change(copy, connection)
+
+        with _interrupted_by_database():
+            result = large_changes.make_in_draft(self._database, self._project_key, change_copy)
+        with self._step() as (session, connection):
+            yield session, connection, result
+
+
+@contextlib.contextmanager
+def _interrupted_by_database() -> Iterator[None]:
+    try:
+        yield
+    except (BusyError, OperationalError, PoolTimeoutError) as error:
+        raise InterruptedSyncError from error
 
 
 def note_lost_sync(session: Session, job_id: str) -> None:

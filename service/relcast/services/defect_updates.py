@@ -8,12 +8,14 @@ from sqlalchemy import insert, select, update
 from sqlalchemy.orm import Session
 
 from relcast.errors import ConflictError, InputError
-from relcast.schemas.defects import BatchChanges, Changes, DefectFields
+from relcast.schemas.defects import BatchChanges, Changes, DefectFields, Outcome
 from relcast.services import completeness, placement, projects, release_making, release_moves
 from relcast.services.placement import REPORTED, Placement, Placer, StoredDefect
 from relcast.services.stored_reports import pair_with_stored
 from relcast.store import defect_sets
+from relcast.store.name_index import file_namings
 from relcast.store.tables import DefectRow, ProjectRow, now
+from relcast.trackers.counting import DefectClassifier
 from relcast.trackers.issue import EXPORTED, Issue
 from relcast.trackers.merging import Channel, Origin, merge_report
 from relcast.trackers.word_counts import count_words
@@ -53,10 +55,16 @@ def upsert(
     if create_releases and (missing := release_making.find_missing(session, project, issues)):
         with release_moves.following_releases(session, project):
             changes.releases_created = release_making.create_missing(session, project, missing)
-    placer = Placer(session, project)
-    release_moves.drop_overdue_plans(session, project, placer)
+    release_moves.drop_overdue_plans(session, project)
+    return store_reports(session, project, issues, origin, changes, refuse=refuse)
+
+
+def store_reports(
+    session: Session, project: ProjectRow, issues: Sequence[Issue], origin: Origin, changes: Changes, *, refuse: bool
+) -> Changes:
+    """Store these issues and touch no other. `changes` is added to, and given back."""
     for pairs in pair_with_stored(session, project, issues):
-        _store_batch(session, project, pairs, placer, changes, origin, refuse=refuse)
+        _store_batch(session, project, pairs, changes, origin, refuse=refuse)
     return changes
 
 
@@ -82,7 +90,6 @@ def _store_batch(
     session: Session,
     project: ProjectRow,
     pairs: list[tuple[Issue, StoredDefect | None]],
-    placer: Placer,
     changes: Changes,
     origin: Origin,
     *,
@@ -91,10 +98,9 @@ def _store_batch(
     inserts: dict[str, dict[str, Any]] = {}
     updates: dict[int, dict[str, Any]] = {}
     moved: list[Placement] = []
-    present = now()
-    for report, stored in pairs:
-        titled = _fill_milestone_title(session, project, report)
-        issue, outcome = merge_report(stored.issue if stored else None, titled, origin, placer.counter, present)
+    merged = _merge_reports(session, project, pairs, origin)
+    placer = Placer.for_issues(session, project, [issue for issue, _ in merged])
+    for (_, stored), (issue, outcome) in zip(pairs, merged, strict=True):
         placed = placer.place(issue)
         if refuse and placed.counted and outcome != "outdated":
             _check_destination(issue, placer)
@@ -112,7 +118,19 @@ def _store_batch(
         session.execute(update(DefectRow), list(updates.values()))
     if inserts:
         session.connection().execute(insert(DefectRow), list(inserts.values()))
+    if updates or inserts:
+        file_namings(session, project, placer.namings)
     placement.note_moves(session, project, moved)
+
+
+def _merge_reports(
+    session: Session, project: ProjectRow, pairs: list[tuple[Issue, StoredDefect | None]], origin: Origin
+) -> list[tuple[Issue, Outcome]]:
+    counter, present, merged = DefectClassifier(projects.get_rules(project)), now(), []
+    for report, stored in pairs:
+        titled = _fill_milestone_title(session, project, report)
+        merged.append(merge_report(stored.issue if stored else None, titled, origin, counter, present))
+    return merged
 
 
 def _fill_milestone_title(session: Session, project: ProjectRow, report: Issue) -> Issue:

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from relcast.errors import NotFoundError
 from relcast.ingest.formats.csv_export import write_csv
 from relcast.schemas.defects import Changes, Defect, DefectFilter, Delivery, Outcome
-from relcast.services import completeness, defect_updates, placement, releases, version_names
+from relcast.services import completeness, defect_updates, placement, release_moves, releases, version_names
 from relcast.store.defects import select_defects
 from relcast.store.releases import get_release_names
 from relcast.store.tables import DefectRow, ProjectRow, now
@@ -58,18 +58,33 @@ def remove(session: Session, project: ProjectRow, external_id: str) -> None:
     defect_updates.upsert(session, project, [report], Origin(Channel.PROGRAM))
 
 
-def store_delivery(session: Session, project: ProjectRow, issue: Issue, id_prefix: str) -> Changes:
-    """A tracker pauses a webhook that is refused, so an issue with nowhere to go is stored unassigned."""
-    origin = Origin(Channel.WEBHOOK)
+def store_delivery(
+    session: Session, project: ProjectRow, issue: Issue, id_prefix: str, *, alone: bool = False
+) -> Changes:
+    """A tracker pauses a webhook that is refused, so an issue with nowhere to go is stored unassigned.
+
+    `alone` touches no other defect, and leaves the caller to see to `follow_up_delivery`.
+    """
     completeness.note_feed(project, id_prefix)
-    version_names.follow_names(session, project, id_prefix, origin, issues=[issue])
-    changes = defect_updates.upsert(session, project, [issue], origin, refuse=False)
+    if alone:
+        version_names.give_stored_names(session, project, id_prefix, [issue])
+    else:
+        follow_up_delivery(session, project, issue, id_prefix)
+    changes = defect_updates.store_reports(session, project, [issue], Origin(Channel.WEBHOOK), Changes(), refuse=False)
     completeness.note_live_reports(session, project, [issue])
     return changes
 
 
-def deliver(session: Session, project: ProjectRow, issue: Issue, id_prefix: str = "") -> Delivery:
-    changes = store_delivery(session, project, issue, id_prefix)
+def follow_up_delivery(session: Session, project: ProjectRow, issue: Issue, id_prefix: str) -> None:
+    """Store what a delivery means for other defects: a version's new name, or a planned date that has passed."""
+    version_names.follow_names(session, project, id_prefix, Origin(Channel.WEBHOOK), issues=[issue])
+    release_moves.drop_overdue_plans(session, project)
+
+
+def deliver(
+    session: Session, project: ProjectRow, issue: Issue, id_prefix: str = "", *, alone: bool = False
+) -> Delivery:
+    changes = store_delivery(session, project, issue, id_prefix, alone=alone)
     outcome = next(each for each in get_args(Outcome) if getattr(changes, each))
     row = session.scalar(select_defects(project).where(DefectRow.external_id == issue.external_id))
     return Delivery(
@@ -79,7 +94,7 @@ def deliver(session: Session, project: ProjectRow, issue: Issue, id_prefix: str 
 
 
 def to_responses(session: Session, project: ProjectRow, rows: Sequence[DefectRow]) -> list[Defect]:
-    names = get_release_names(session, project)
+    names = get_release_names(session, project, {row.release_id for row in rows})
     reasons = _explain_placements(session, project, rows)
     return [
         Defect(
@@ -122,10 +137,8 @@ def write_defects_csv(session: Session, project: ProjectRow, wanted: DefectFilte
 
 def _explain_placements(session: Session, project: ProjectRow, rows: Sequence[DefectRow]) -> dict[int, str | None]:
     """A row holds only the sentence of its reason, so the rules are applied again for the code."""
-    unplaced = [row for row in rows if row.reason]
+    unplaced = {row.id: Issue(*(getattr(row, name) for name in placement.REPORTED)) for row in rows if row.reason}
     if not unplaced:
         return {}
-    placer = placement.Placer(session, project)
-    return {
-        row.id: placer.place(Issue(*(getattr(row, name) for name in placement.REPORTED))).reason for row in unplaced
-    }
+    placer = placement.Placer.for_issues(session, project, list(unplaced.values()))
+    return {row_id: placer.place(issue).reason for row_id, issue in unplaced.items()}

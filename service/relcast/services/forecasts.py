@@ -52,12 +52,12 @@ class ProjectView:
         return min(self._as_of or self._data_end, self._data_end)
 
     @cached_property
-    def _rows(self) -> list[ReleaseRow]:
+    def releases(self) -> list[ReleaseRow]:
         return load_releases(self._session, self._project)
 
     @cached_property
     def _with_own_data(self) -> set[int]:
-        return find_releases_with_own_data(self._session, self._project.id)
+        return find_releases_with_own_data(self._session, self.releases)
 
     @cached_property
     def _report_times(self) -> list[tuple[int | None, Severity | None, NDArray[np.int64]]]:
@@ -79,7 +79,7 @@ class ProjectView:
             row.id: ReleaseReports.model_construct(
                 name=row.name, released_at=_get_release_date(row), reported=self._reported[row.id]
             )
-            for row in self._rows
+            for row in self.releases
             if row.id not in self._with_own_data
         }
 
@@ -190,7 +190,7 @@ class ProjectView:
             return _has_shipped_by(release, moment)
         return any(
             row.position > release.position and version_sort_key(row.name) > version_sort_key(release.name)
-            for row in self._rows
+            for row in self.releases
             if _has_shipped_by(row, moment)
         )
 

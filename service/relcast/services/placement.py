@@ -1,12 +1,13 @@
 """What a project's rules and releases make of each issue: whether it counts, and in which release and phase."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Row, exists, select, update
+from sqlalchemy import ColumnElement, Row, exists, select, true, update
 from sqlalchemy.orm import Session
 
 from relcast.schemas.base import Phase, Severity
@@ -14,13 +15,19 @@ from relcast.services import projects
 from relcast.store import defect_sets, refits
 from relcast.store.database import digest
 from relcast.store.defects import UNCOUNTED_NAMING
-from relcast.store.releases import find_releases_with_own_data, load_releases
-from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow, now
+from relcast.store.name_index import BY_DATE_KEY, file_namings, make_search_keys
+from relcast.store.releases import (
+    find_releases_with_own_data,
+    load_current_releases,
+    load_releases,
+    load_releases_by_keys,
+)
+from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow
 from relcast.text import about_defects
 from relcast.trackers.counting import DefectClassifier
 from relcast.trackers.issue import Issue
 from relcast.trackers.merging import STORED_FIELDS
-from relcast.trackers.versions import fold_to_line, opens_line, version_sort_key
+from relcast.trackers.versions import fold_spelling, fold_to_line, opens_line, version_sort_key
 
 REPORTED = STORED_FIELDS
 # Within both databases' limits on parameters.
@@ -54,25 +61,33 @@ class Move(NamedTuple):
 
 
 class Placer:
-    def __init__(self, session: Session, project: ProjectRow) -> None:
+    def __init__(self, session: Session, project: ProjectRow, among: Iterable[ReleaseRow] | None = None) -> None:
+        """It knows the releases as they are now: all, or those `among` which its caller's names and dates can fall."""
         self._rules = projects.get_rules(project)
         self.counter = DefectClassifier(self._rules)
-        ordered = load_releases(session, project)
-        self._direct = find_releases_with_own_data(session, project.id)
+        ordered = load_releases(session, project) if among is None else sorted(among, key=lambda each: each.position)
+        self._direct = find_releases_with_own_data(session, ordered)
         self._by_name = {
-            _fold_version(name): release for release in ordered for name in (*release.aliases, release.name)
+            fold_spelling(name): release for release in ordered for name in (*release.aliases, release.name)
         }
         self._by_alias = {name: release for release in ordered for name in release.aliases}
         self._by_name |= self._by_alias
         self._by_name |= {release.name: release for release in ordered}
         self.dated = [release for release in ordered if release.started_at and release.id not in self._direct]
         self._lines = {_make_line_key(each.name): each for each in reversed(ordered) if opens_line(each.name)}
-        self.overdue = [
-            each for each in ordered if each.date_source == "plan" and each.released_at and each.released_at <= now()
-        ]
+        # Each naming that it has given, with its keys for the index of names.
+        self.namings: dict[int, set[int]] = {}
+
+    @classmethod
+    def for_issues(cls, session: Session, project: ProjectRow, issues: Sequence[Issue]) -> "Placer":
+        """One that can place these issues, and loads only the releases that they may go to."""
+        among = set(load_releases_by_keys(session, project, make_issue_keys(issues)))
+        if unversioned := [issue.created_at for issue in issues if not (issue.versions and all(issue.versions))]:
+            among.update(load_current_releases(session, project, min(unversioned), max(unversioned)))
+        return cls(session, project, among)
 
     def add(self, release: ReleaseRow) -> None:
-        self._by_name |= dict.fromkeys((_fold_version(release.name), release.name), release)
+        self._by_name |= dict.fromkeys((fold_spelling(release.name), release.name), release)
         if opens_line(release.name):
             self._lines.setdefault(_make_line_key(release.name), release)
 
@@ -83,7 +98,7 @@ class Placer:
         return self.find_by_name(name) or (self.find_line(name) if self._rules.fold_versions else None)
 
     def find_by_name(self, name: str) -> ReleaseRow | None:
-        return self._by_name.get(name) or self._by_name.get(_fold_version(name))
+        return self._by_name.get(name) or self._by_name.get(fold_spelling(name))
 
     def find_line(self, version: str) -> ReleaseRow | None:
         """For 2.7.3, the release called 2.7, or else 2.7.0."""
@@ -138,13 +153,17 @@ class Placer:
 
     def _compute_naming(self, issue: Issue) -> int:
         """It must cover every field that `named_release` reads of this issue."""
-        if issue.pinned_release:
-            return _hash_names("pinned", issue.pinned_release)
         versions = self._get_versions(issue) or []
-        # A blank version may leave the issue to its milestone.
-        if versions and all(versions):
-            return _hash_names("versions", *versions)
-        return _hash_names("milestone", issue.milestone or "", issue.milestone_id or "", *versions)
+        if issue.pinned_release:
+            kind, names = "pinned", [issue.pinned_release]
+        elif versions and all(versions):
+            kind, names = "versions", versions
+        else:
+            # A blank version may leave the issue to its milestone.
+            kind, names = "milestone", [issue.milestone or "", issue.milestone_id or "", *versions]
+        if (naming := _hash_names(kind, *names)) not in self.namings:
+            self.namings[naming] = make_search_keys(names) | ({BY_DATE_KEY} if kind == "milestone" else set())
+        return naming
 
     def _release_at(self, moment: datetime) -> ReleaseRow | None:
         """The newest release in test at that moment, or else the newest in the field."""
@@ -158,10 +177,13 @@ def _hash_names(*names: str) -> int:
     return UNCOUNTED_NAMING + 1 + int(digest(*names)[:15], 16)
 
 
-def _fold_version(name: str) -> str:
-    """Trackers write the same version as `V1.0` and `1.0`."""
-    folded = name.casefold()
-    return folded[1:] if folded[:1] == "v" and folded[1:2].isdigit() else folded
+def make_issue_keys(issues: Iterable[Issue]) -> set[int]:
+    """Give the keys of every release that these issues may name, whatever the rules."""
+    names: set[str | None] = set()
+    for issue in issues:
+        names.update((issue.pinned_release, issue.milestone, issue.milestone_id))
+        names.update(issue.versions or issue.fix_versions or ())
+    return make_search_keys(names)
 
 
 def _make_line_key(version: str) -> str:
@@ -201,7 +223,7 @@ def find_moves(placer: Placer, defects: Iterable[StoredDefect]) -> dict[int, Mov
     }
 
 
-def store_moves(session: Session, project: ProjectRow, moves: Mapping[int, Move]) -> None:
+def _store_moves(session: Session, project: ProjectRow, moves: Mapping[int, Move]) -> None:
     """Defects that change alike share a statement, which sets only what changes and so leaves most indexes alone."""
     by_move: dict[Move, list[int]] = defaultdict(list)
     by_change: dict[tuple[tuple[str, object], ...], list[int]] = defaultdict(list)
@@ -217,11 +239,19 @@ def store_moves(session: Session, project: ProjectRow, moves: Mapping[int, Move]
     note_moves(session, project, (each for move in by_move if move.after.differs_from(move.before) for each in move))
 
 
+def place_again(session: Session, project: ProjectRow, condition: ColumnElement[bool]) -> None:
+    """Place the project's defects that meet a condition. If there are none, no release is read."""
+    defects = read_defects(session, (DefectRow.set_id == project.defect_set_id) & condition)
+    if first := next(defects, None):
+        placer = Placer(session, project)
+        _store_moves(session, project, find_moves(placer, chain([first], defects)))
+        file_namings(session, project, placer.namings)
+
+
 def place_all(session: Session, project: ProjectRow) -> None:
     """After a change to the rules. For one to the releases, see `release_moves`."""
     session.flush()
-    defects = read_defects(session, DefectRow.set_id == project.defect_set_id)
-    store_moves(session, project, find_moves(Placer(session, project), defects))
+    place_again(session, project, true())
 
 
 def is_tracked(session: Session, release: ReleaseRow) -> bool:
@@ -229,4 +259,4 @@ def is_tracked(session: Session, release: ReleaseRow) -> bool:
     has_issues = session.scalar(
         select(exists().where(DefectRow.set_id == release.project.defect_set_id, ~DefectRow.deleted))
     )
-    return bool(has_issues) and release.id not in find_releases_with_own_data(session, release.project_id)
+    return bool(has_issues) and not find_releases_with_own_data(session, [release])

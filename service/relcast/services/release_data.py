@@ -192,7 +192,7 @@ def load_effort(session: Session, release: ReleaseRow, phase: Phase) -> EffortLo
 
 def record_effort(session: Session, release: ReleaseRow, phase: Phase, log: EffortLog, *, keep: bool) -> EffortLog:
     """`keep` leaves the dates that the log does not mention."""
-    if release.id in find_releases_with_own_data(session, release.project_id):
+    if find_releases_with_own_data(session, [release]):
         raise ConflictError(
             f"Release {release.name!r} gets its data directly; put the effort in that data, as `effort`."
         )

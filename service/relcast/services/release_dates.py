@@ -13,7 +13,8 @@ from sqlalchemy.orm import Session
 
 from relcast.errors import InputError
 from relcast.services.placement import Placer
-from relcast.store.releases import load_versions
+from relcast.store.name_index import collect_keys, make_search_keys
+from relcast.store.releases import load_releases_by_keys, load_versions
 from relcast.store.tables import ProjectRow, ReleaseRow, VersionRow, VersionSource, now
 from relcast.text import about_defects
 from relcast.text.formatting import format_first
@@ -51,14 +52,23 @@ def _yields_to_issues(row: VersionRow, version: Version, reported_at: datetime) 
 
 
 def apply_dates(
-    session: Session, project: ProjectRow, *, listed: Collection[str] = (), new: Collection[ReleaseRow] = ()
+    session: Session,
+    project: ProjectRow,
+    *,
+    listed: Collection[str] = (),
+    new: Collection[ReleaseRow] = (),
+    keys: set[int] | None = None,
 ) -> list[str]:
-    """Gives the warnings. The versions `listed` in a table or list overrule a person. The caller places the defects."""
-    if not (versions := load_versions(session, project)):
+    """Gives the warnings. The versions `listed` in a table or list overrule a person. The caller places the defects.
+
+    With `keys`, it dates only the releases that are filed under no others.
+    """
+    if not (versions := load_versions(session, project, keys)):
         return []
-    placer, grouped = Placer(session, project), defaultdict(list)
+    placer = Placer(session, project, None if keys is None else _load_releases_of(session, project, versions))
+    grouped = defaultdict(list)
     for version in versions:
-        if release := find_dated_release(placer, version.name):
+        if (release := find_dated_release(placer, version.name)) and (keys is None or collect_keys([release]) <= keys):
             grouped[release].append(version)
     overdue, clashing = [], []
     for release, own in grouped.items():
@@ -73,6 +83,16 @@ def apply_dates(
             overdue.append(release.name)
     found = ((about_defects.RELEASES_OVERDUE, overdue), (about_defects.RELEASE_DATES_CLASH, clashing))
     return [reason(releases=format_first(names, NAMES_SHOWN)) for reason, names in found if names]
+
+
+def find_rivals(session: Session, project: ProjectRow, keys: set[int]) -> list[ReleaseRow]:
+    """Find the releases that may lose a version, and so their dates, to a new release with these keys."""
+    versions = load_versions(session, project, keys)
+    return _load_releases_of(session, project, versions) if versions else []
+
+
+def _load_releases_of(session: Session, project: ProjectRow, versions: Sequence[VersionRow]) -> list[ReleaseRow]:
+    return load_releases_by_keys(session, project, make_search_keys(version.name for version in versions))
 
 
 def find_dated_release(placer: Placer, name: str) -> ReleaseRow | None:

@@ -1,16 +1,27 @@
-"""Releases made for the versions that issues and files name."""
+"""New releases: those that a person adds, and those made for the versions that issues and files name."""
 
 from collections.abc import Iterable
 
 from sqlalchemy.orm import Session
 
 from relcast.schemas.projects import NewRelease
-from relcast.services import release_dates, releases
+from relcast.services import release_dates, release_moves, releases
 from relcast.services.placement import Placer
+from relcast.store.name_index import collect_keys, make_release_keys
 from relcast.store.releases import load_releases
 from relcast.store.tables import ProjectRow, ReleaseRow
 from relcast.trackers.issue import Issue
 from relcast.trackers.versions import parse_version_name, version_sort_key
+
+
+def add_release(session: Session, project: ProjectRow, new: NewRelease) -> ReleaseRow:
+    """Create it, with the dates that are known for its version and the defects that belong to it."""
+    keys = make_release_keys(new.name, new.aliases)
+    keys |= collect_keys(release_dates.find_rivals(session, project, keys))
+    with release_moves.following_releases(session, project, keys):
+        release = releases.create(session, project, new)
+        release_dates.apply_dates(session, project, new=[release], keys=keys)
+    return release
 
 
 def create_for_issues(session: Session, project: ProjectRow, issues: Iterable[Issue]) -> list[str]:

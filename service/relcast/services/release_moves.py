@@ -16,6 +16,8 @@ from sqlalchemy.orm import Session
 from relcast.services import placement
 from relcast.services.placement import IDS_IN_A_STATEMENT, Placer
 from relcast.store.defects import load_one_of_each_naming
+from relcast.store.name_index import BY_DATE_KEY, collect_keys
+from relcast.store.releases import load_overdue_releases, load_releases_by_keys
 from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow
 from relcast.trackers.issue import Issue
 
@@ -45,32 +47,52 @@ _BY_DATE: _Route = (None, None)
 
 
 @contextmanager
-def following_releases(session: Session, project: ProjectRow) -> Iterator[None]:
-    """Around a change to the releases. A statement in it that changes a defect's names must clear its `naming`."""
-    samples = {naming: Issue(**fields) for naming, fields in load_one_of_each_naming(session, project).items()}
-    routes_before, lives_before = _survey(Placer(session, project), samples)
+def following_releases(session: Session, project: ProjectRow, keys: set[int] | None = None) -> Iterator[None]:
+    """Around a change to the releases. A statement in it that changes a defect's names must clear its `naming`.
+
+    A caller who knows which releases will change gives all of their `keys`, from before and after, and no others are
+    read. The rest must keep their order.
+    """
+    samples = _load_samples(session, project, keys)
+    wanted = None if keys is None else keys | placement.make_issue_keys(samples.values())
+    routes_before, lives_before = _survey(_make_placer(session, project, wanted), samples)
     yield
     session.flush()
-    placer = Placer(session, project)
-    routes, lives = _survey(placer, samples)
+    routes, lives = _survey(_make_placer(session, project, wanted), samples)
 
-    rerouted = [naming for naming, route in routes.items() if route != routes_before[naming]]
+    rerouted = {naming for naming, route in routes.items() if route != routes_before[naming]}
     conditions = [DefectRow.naming.is_(None), *_has_naming(rerouted)]
     if changed := lives ^ lives_before:
-        by_date = [naming for naming, route in routes.items() if route == routes_before[naming] == _BY_DATE]
-        conditions += [each & _was_created_within(changed) for each in _has_naming(by_date)]
+        is_within = _was_created_within(changed)
+        conditions += [each & is_within for each in _has_naming(_find_dated(session, project, is_within) - rerouted)]
     # One query for each, since joined by OR they would be answered by reading the whole project.
     for condition in conditions:
-        defects = placement.read_defects(session, (DefectRow.set_id == project.defect_set_id) & condition)
-        placement.store_moves(session, project, placement.find_moves(placer, defects))
+        placement.place_again(session, project, condition)
 
 
-def drop_overdue_plans(session: Session, project: ProjectRow, placer: Placer) -> None:
+def drop_overdue_plans(session: Session, project: ProjectRow) -> None:
     """A tracker's planned date passes by itself. Left in place, it would make the release look shipped."""
-    if placer.overdue:
-        with following_releases(session, project):
-            for release in placer.overdue:
+    if overdue := load_overdue_releases(session, project):
+        with following_releases(session, project, collect_keys(overdue)):
+            for release in overdue:
                 release.released_at, release.date_source = None, "missed_plan"
+
+
+def _load_samples(
+    session: Session, project: ProjectRow, keys: set[int] | None, among: ColumnElement[bool] | None = None
+) -> dict[int, Issue]:
+    return {naming: Issue(**each) for naming, each in load_one_of_each_naming(session, project, keys, among).items()}
+
+
+def _make_placer(session: Session, project: ProjectRow, keys: set[int] | None) -> Placer:
+    return Placer(session, project, None if keys is None else load_releases_by_keys(session, project, keys))
+
+
+def _find_dated(session: Session, project: ProjectRow, among: ColumnElement[bool]) -> set[int]:
+    """Find the namings of these defects that lead to no release, so that their dates decide."""
+    samples = _load_samples(session, project, {BY_DATE_KEY}, among)
+    routes, _ = _survey(_make_placer(session, project, placement.make_issue_keys(samples.values())), samples)
+    return {naming for naming, route in routes.items() if route == _BY_DATE}
 
 
 def _survey(placer: Placer, samples: dict[int, Issue]) -> tuple[dict[int, _Route], set[_Life]]:
@@ -92,9 +114,9 @@ def _to_terms(placer: Placer, release: ReleaseRow) -> _Terms:
     )
 
 
-def _has_naming(namings: list[int]) -> list[ColumnElement[bool]]:
-    starts = range(0, len(namings), IDS_IN_A_STATEMENT)
-    return [DefectRow.naming.in_(namings[start : start + IDS_IN_A_STATEMENT]) for start in starts]
+def _has_naming(namings: set[int]) -> list[ColumnElement[bool]]:
+    listed, starts = list(namings), range(0, len(namings), IDS_IN_A_STATEMENT)
+    return [DefectRow.naming.in_(listed[start : start + IDS_IN_A_STATEMENT]) for start in starts]
 
 
 def _was_created_within(lives: set[_Life]) -> ColumnElement[bool]:

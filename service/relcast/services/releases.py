@@ -97,7 +97,7 @@ def get_targets(release: ReleaseRow) -> Targets | None:
 
 def to_responses(session: Session, releases: Sequence[ReleaseRow]) -> list[Release]:
     defects = count_release_defects(session, releases)
-    direct = find_releases_with_own_data(session, releases[0].project_id) if releases else set()
+    direct = find_releases_with_own_data(session, releases)
     stored = [name for name in Release.model_fields if name not in ("data_source", "defects")]
     return [
         Release(

@@ -62,7 +62,7 @@ def load_project_page(session: Session, project: ProjectRow, offset: int) -> Pro
     """Pass over the `offset` most pressing releases."""
     view = ProjectView(session, project)
     whole = view.make_project_context()
-    ranking = rank_releases(load_releases(session, project), whole)
+    ranking = rank_releases(view.releases, whole)
     ranked = [*ranking.featured, *ranking.others]
     shown = ranked[offset : offset + RELEASES_ON_A_PAGE]
     observations, contexts = {}, {}
@@ -104,12 +104,9 @@ def load_precedents(session: Session, given: ReportInput) -> Precedents:
     project = projects.find(session, given.project.key)
     if given.context:
         return suggest_from_launches(given.context, release_data.get_period(project))
-    with_own_data = find_releases_with_own_data(session, project.id)
-    earlier = [
-        row
-        for row in load_releases(session, project)
-        if row.position < given.release.position and row.id in with_own_data
-    ]
+    earlier = [row for row in load_releases(session, project) if row.position < given.release.position]
+    with_own_data = find_releases_with_own_data(session, earlier)
+    earlier = [row for row in earlier if row.id in with_own_data]
     snapshots = {row.name: release_data.load_snapshot(session, row, "testing") for row in earlier[-MOST_PRECEDENTS:]}
     return suggest_from_tests({name: each.observation.data for name, each in reversed(snapshots.items()) if each})
 

@@ -1,6 +1,10 @@
-"""What a sync stores, step by step. Each step is one transaction, with the project locked by the caller."""
+"""What a sync stores, step by step. The caller locks the project.
 
-from collections.abc import Sequence
+`store_versions`, `store_issues` and `delete_unlisted` may touch any number of defects. They write nothing of the
+connection's, so that they can also run in a draft.
+"""
+
+from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
 from pydantic import BaseModel
@@ -8,8 +12,9 @@ from sqlalchemy.orm import Session
 
 from relcast.remote.failures import PullError
 from relcast.schemas.connections import SyncCounts, SyncRequest
+from relcast.schemas.defects import Changes
 from relcast.services import pulls, sync_coverage
-from relcast.store.connections import forget_listing, load_listed, note_listed
+from relcast.store.connections import forget_listing, note_listed
 from relcast.store.tables import ConnectionRow
 from relcast.text import about_connections
 from relcast.text.messages import get_code
@@ -72,12 +77,20 @@ def store_versions(
     return warnings
 
 
-def store_page(
-    session: Session, connection: ConnectionRow, page: IssuePage, following: Position | None, fetched_at: datetime
-) -> Listing:
-    changes = pulls.store_issue_page(
+def store_issues(session: Session, connection: ConnectionRow, page: IssuePage, fetched_at: datetime) -> Changes:
+    return pulls.store_issue_page(
         session, connection.project, list(page.issues.values()), fetched_at=fetched_at, id_prefix=connection.id_prefix
     )
+
+
+def note_page(
+    session: Session,
+    connection: ConnectionRow,
+    page: IssuePage,
+    changes: Changes,
+    following: Position | None,
+    fetched_at: datetime,
+) -> Listing:
     counts, listing = SyncCounts(**connection.counts), Listing.model_validate(connection.listing)
     counts.read += note_listed(session, connection, page.issues.keys())
     counts.created += changes.created
@@ -100,10 +113,11 @@ def _estimate_share_read(listing: Listing, page: IssuePage, read: int) -> float:
     return (reached - start) / (end - start) if start and reached and start < reached < end else 0
 
 
-def finish(session: Session, connection: ConnectionRow, warnings: Sequence[str], present: datetime) -> None:
+def finish(
+    session: Session, connection: ConnectionRow, deleted: int, warnings: Sequence[str], present: datetime
+) -> None:
     listing, found = Listing.model_validate(connection.listing), list(warnings)
     if listing.is_full:
-        deleted = _delete_unlisted(session, connection, listing)
         connection.counts, connection.reconciled_at = connection.counts | {"deleted": deleted}, listing.began_at
         if not connection.counts["read"]:
             found.append(about_connections.NO_ISSUES())
@@ -115,9 +129,10 @@ def finish(session: Session, connection: ConnectionRow, warnings: Sequence[str],
     connection.warnings = list(map(_to_stored_message, dict.fromkeys(found)))
 
 
-def _delete_unlisted(session: Session, connection: ConnectionRow, listing: Listing) -> int:
+def delete_unlisted(session: Session, connection: ConnectionRow, listing: Listing, ids: Collection[str]) -> int:
     """A token that has lost its rights sees few issues or none. Raising takes the deletions back."""
-    ids = load_listed(session, connection)
+    if not listing.is_full:
+        return 0
     deleted = pulls.delete_unlisted_issues(
         session,
         connection.project,

@@ -22,8 +22,9 @@ _SETTINGS = ("name", "started_at", "released_at", "retired_at", "aliases", "targ
 
 
 def fold_releases(session: Session, project: ProjectRow) -> None:
-    direct, lines = find_releases_with_own_data(session, project.id), defaultdict(list)
-    for release in load_releases(session, project):
+    existing, lines = load_releases(session, project), defaultdict(list)
+    direct = find_releases_with_own_data(session, existing)
+    for release in existing:
         if parsed := parse_version_name(release.name):
             lines[parsed.line.casefold()].append(release)
     for members in lines.values():

@@ -1,17 +1,18 @@
 """The names of a tracker's versions and milestones, followed by their ids so that a rename splits no release."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from sqlalchemy import select, update
+from sqlalchemy import Text, cast, select, update
 from sqlalchemy.orm import Session
 
 from relcast.services import release_moves, version_renames
 from relcast.services.version_renames import Rename
 from relcast.store.defects import is_from_feed
+from relcast.store.name_index import MOST_KEYS
 from relcast.store.tables import DefectRow, ProjectRow, VersionNameRow, now
-from relcast.trackers.interface import make_key
+from relcast.trackers.interface import get_milestone_id, make_key
 from relcast.trackers.issue import Issue
 from relcast.trackers.merging import Channel, Origin
 from relcast.trackers.versions import Version
@@ -32,9 +33,8 @@ def follow_names(
         each.milestone or each.milestone_id or each.versions or each.fix_versions for each in issues
     ):
         return []
-    query = select(VersionNameRow).where(VersionNameRow.project_id == project.id, VersionNameRow.feed == feed)
-    rows = {row.key: row for row in session.scalars(query)}
     seen, ambiguous = _collect_names(issues, versions)
+    rows = _load_names(session, project, feed, issues, seen)
     renames, new = [], {}
     for key, name in seen.items():
         seen_at = min(origin.read_at or issues[0].updated_at or issues[0].created_at, now())
@@ -54,9 +54,29 @@ def follow_names(
     if new:
         _title_waiting_defects(session, project, feed, new)
     names = {key: row.name for key, row in rows.items() if key not in ambiguous}
-    _update_issues(issues, names, _list_former_names(list(rows.values())))
+    _update_issues(issues, names, _list_former_names(session, list(rows.values())))
     versions[:] = [replace(each, name=names.get(each.key, each.name)) for each in versions]
     return warnings
+
+
+def give_stored_names(session: Session, project: ProjectRow, feed: str, issues: Sequence[Issue]) -> None:
+    """Put the stored names into the reports, even where those show a rename, so that they go with their versions."""
+    rows = _load_names(session, project, feed, issues, _collect_names(issues, ())[0])
+    _update_issues(
+        issues, {key: row.name for key, row in rows.items()}, _list_former_names(session, list(rows.values()))
+    )
+
+
+def _load_names(
+    session: Session, project: ProjectRow, feed: str, issues: Sequence[Issue], seen: Collection[str]
+) -> dict[str, VersionNameRow]:
+    """By key: those that were seen or that the issues mention, and all that have been renamed."""
+    keys = {*seen, *(key for issue in issues for key in issue.version_keys or ())}
+    keys |= {make_key("milestone", each) for each in {issue.milestone_id for issue in issues}}
+    query = select(VersionNameRow).where(VersionNameRow.project_id == project.id, VersionNameRow.feed == feed)
+    if len(keys) <= MOST_KEYS:
+        query = query.where(VersionNameRow.key.in_(keys) | (cast(VersionNameRow.former_names, Text) != "{}"))
+    return {row.key: row for row in session.scalars(query)}
 
 
 def _collect_names(issues: Sequence[Issue], versions: Sequence[Version]) -> tuple[dict[str, str], set[str]]:
@@ -75,10 +95,14 @@ def _is_newer_name(row: VersionNameRow, name: str, seen_at: datetime, origin: Or
     return seen_at >= row.named_at.replace(microsecond=0)
 
 
-def _list_former_names(rows: Sequence[VersionNameRow]) -> dict[str, tuple[str, datetime]]:
-    """For each name that no version has any more: what became of it, and by when."""
-    in_use = {row.name for row in rows}
+def _list_former_names(session: Session, rows: Sequence[VersionNameRow]) -> dict[str, tuple[str, datetime]]:
+    """For each name that no version of these rows' feed has any more: what became of it, and by when."""
     changes = [(datetime.fromisoformat(at), old, row.name) for row in rows for old, at in row.former_names.items()]
+    if not changes:
+        return {}
+    is_of_feed = (VersionNameRow.project_id == rows[0].project_id, VersionNameRow.feed == rows[0].feed)
+    was_given_up = VersionNameRow.name.in_({old for _, old, _ in changes})
+    in_use = set(session.scalars(select(VersionNameRow.name).where(*is_of_feed, was_given_up)))
     return {old: (new, at) for at, old, new in sorted(changes) if old not in in_use}
 
 
@@ -97,14 +121,17 @@ def _update_issues(issues: Sequence[Issue], names: dict[str, str], former: dict[
 
 def _title_waiting_defects(session: Session, project: ProjectRow, feed: str, names: dict[str, str]) -> None:
     """Webhooks may have named a milestone only by its id, before anything gave its title."""
+    keys = {milestone_id: key for key in names if (milestone_id := get_milestone_id(key))}
+    if not keys:
+        return
     waiting = (
         DefectRow.set_id == project.defect_set_id,
-        DefectRow.milestone_id != "",
         DefectRow.milestone.is_(None) | (DefectRow.milestone == ""),
         is_from_feed(project, feed),
     )
-    ids = session.scalars(select(DefectRow.milestone_id).where(*waiting).distinct()).all()
-    known = {each: key for each in ids if (key := make_key("milestone", each)) in names}
+    is_new = DefectRow.milestone_id.in_(keys) if len(keys) <= MOST_KEYS else DefectRow.milestone_id != ""
+    ids = session.scalars(select(DefectRow.milestone_id).where(*waiting, is_new).distinct()).all()
+    known = {each: keys[each] for each in ids if each in keys}
     if not known:
         return
     with release_moves.following_releases(session, project):

@@ -40,8 +40,8 @@ def note_listed(session: Session, connection: ConnectionRow, ids: Collection[str
     return len(session.connection().execute(statement, rows).all())
 
 
-def load_listed(session: Session, connection: ConnectionRow) -> Sequence[str]:
-    return session.scalars(select(ListedIssueRow.issue_id).where(ListedIssueRow.connection_id == connection.id)).all()
+def load_listed(session: Session, connection_id: int) -> Sequence[str]:
+    return session.scalars(select(ListedIssueRow.issue_id).where(ListedIssueRow.connection_id == connection_id)).all()
 
 
 def forget_listing(session: Session, connection: ConnectionRow) -> None:

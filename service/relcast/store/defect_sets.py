@@ -23,8 +23,14 @@ class TooManyDefectsError(Exception):
     """The change must be rolled back, and made again in a draft."""
 
 
-def limit_defects(session: Session) -> None:
+@contextmanager
+def limiting_defects(session: Session) -> Iterator[None]:
+    """Within this, handling more defects than a change may under the lock raises TooManyDefectsError."""
     session.info[_LIMIT] = MOST_AT_ONCE
+    try:
+        yield
+    finally:
+        del session.info[_LIMIT]
 
 
 def get_limit(session: Session) -> int | None:

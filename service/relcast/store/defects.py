@@ -1,17 +1,18 @@
 """Queries on defects."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Function, ScalarSelect, Select, and_, func, literal, select
+from sqlalchemy import ColumnElement, Function, Select, and_, exists, func, literal, select
 from sqlalchemy.orm import Session, aliased
 
 from relcast.schemas.base import Severity
 from relcast.store.database import is_sqlite
-from relcast.store.tables import DefectRow, ProjectRow
+from relcast.store.name_index import MOST_KEYS
+from relcast.store.tables import DefectRow, NamingKeyRow, ProjectRow
 
 # The `naming` of the issues that do not count, which no change to the releases can move. All others are greater.
 UNCOUNTED_NAMING = 0
@@ -60,18 +61,26 @@ def load_creation_dates(
     return list(session.scalars(query.order_by(DefectRow.created_at)))
 
 
-def load_one_of_each_naming(session: Session, project: ProjectRow) -> dict[int, dict[str, Any]]:
-    """Give the fields that name a release. It hops along the index, since DISTINCT would read every defect."""
+def load_one_of_each_naming(
+    session: Session, project: ProjectRow, keys: Collection[int] | None = None, among: ColumnElement[bool] | None = None
+) -> dict[int, dict[str, Any]]:
+    """Give the fields that name a release, for every naming or at least for those filed under these keys.
 
-    def select_next_id(naming: ColumnElement[int | None] | int) -> ScalarSelect[int]:
-        later = aliased(DefectRow)
-        query = select(later.id).where(later.set_id == project.defect_set_id, later.naming > naming)
-        return query.order_by(later.naming).limit(1).correlate_except(later).scalar_subquery()
-
+    With `among`, the namings that have no such defect may be left out.
+    """
+    is_own = DefectRow.set_id == project.defect_set_id
+    sample = aliased(DefectRow)
+    # With `==`, PostgreSQL may expect a match at once and read the table, to its end for a naming that is out of use.
+    first = select(sample.id).where(sample.set_id == project.defect_set_id, sample.naming >= NamingKeyRow.naming)
+    ids = select(first.order_by(sample.naming).limit(1).scalar_subquery()).select_from(NamingKeyRow)
+    ids = ids.where(NamingKeyRow.project_id == project.id)
+    if keys is not None and len(keys) <= MOST_KEYS:
+        ids = ids.where(NamingKeyRow.key.in_(keys))
+    if among is not None:
+        ids = ids.where(exists().where(is_own, DefectRow.naming == NamingKeyRow.naming, among).correlate(NamingKeyRow))
     columns = select(DefectRow.naming, *(getattr(DefectRow, name) for name in _NAMING_FIELDS))
-    found = columns.where(DefectRow.id == select_next_id(UNCOUNTED_NAMING)).cte(recursive=True)
-    found = found.union_all(columns.join_from(found, DefectRow, DefectRow.id == select_next_id(found.c.naming)))
-    return {row[0]: dict(zip(_NAMING_FIELDS, row[1:], strict=True)) for row in session.execute(select(found))}
+    rows = session.execute(columns.where(DefectRow.id.in_(ids)))
+    return {row[0]: dict(zip(_NAMING_FIELDS, row[1:], strict=True)) for row in rows}
 
 
 def load_report_times(

@@ -140,7 +140,7 @@ def write_defects(target: Session, set_id: int, rows: Sequence[RawRow]) -> None:
 def _list_own_rows(project: ProjectRow, reply_key: str | None) -> dict[Table, ColumnElement[bool]]:
     """All that a change may write, besides defects. A table comes after those that it refers to."""
     releases = select(ReleaseRow.id).where(ReleaseRow.project_id == project.id)
-    of_project = (_TABLES[name] for name in ("releases", "versions", "version_names"))
+    of_project = (_TABLES[name] for name in ("releases", "release_keys", "naming_keys", "versions", "version_names"))
     of_releases = (_TABLES[name] for name in ("release_data", "effort_logs", "pending_refits"))
     return {
         _TABLES["projects"]: ProjectRow.id == project.id,

@@ -46,7 +46,7 @@ def _write_to_sqlite(
     statement = f"INSERT INTO {table.name} ({columns}) VALUES ({marks})"
     if unique:
         changes = ", ".join(f'"{name}" = excluded."{name}"' for name in names if name not in unique)
-        statement += f" ON CONFLICT ({', '.join(unique)}) DO UPDATE SET {changes}"
+        statement += f" ON CONFLICT ({', '.join(unique)}) DO " + (f"UPDATE SET {changes}" if changes else "NOTHING")
     session.connection().exec_driver_sql(statement, list(map(tuple, rows)))
 
 
@@ -58,7 +58,9 @@ def _write_to_postgres(
     row = func.jsonb_array_elements(document).table_valued("value")
     values = [cast(row.c.value.op("->>")(place), table.c[name].type) for place, name in enumerate(names)]
     statement = postgresql.insert(table).from_select(names, select(*values), include_defaults=False)
-    if unique:
-        changes = {name: statement.excluded[name] for name in names if name not in unique}
+    changes = {name: statement.excluded[name] for name in names if name not in unique}
+    if unique and changes:
         statement = statement.on_conflict_do_update(index_elements=unique, set_=changes)
+    elif unique:
+        statement = statement.on_conflict_do_nothing(index_elements=unique)
     session.connection().execute(statement)

@@ -18,7 +18,8 @@ def note_changes(session: Session, project: ProjectRow, changed: Iterable[tuple[
     """A defect may have moved out of a release because that was deleted."""
     if not project.auto_refit or not (changed := list(changed)):
         return
-    existing = set(session.scalars(select(ReleaseRow.id).where(ReleaseRow.project_id == project.id)))
+    is_changed = ReleaseRow.id.in_({release_id for release_id, _ in changed})
+    existing = set(session.scalars(select(ReleaseRow.id).where(ReleaseRow.project_id == project.id, is_changed)))
     rows = [{"release_id": release_id, "phase": phase} for release_id, phase in changed if release_id in existing]
     statement = insert_into(session, RefitRow).values(first_change=now(), last_change=now())
     if rows:

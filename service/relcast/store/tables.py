@@ -173,7 +173,11 @@ class ListedIssueRow(Base):
 
 class ReleaseRow(Base):
     __tablename__ = "releases"
-    __table_args__ = (UniqueConstraint("project_id", "name"),)
+    __table_args__ = (
+        UniqueConstraint("project_id", "name"),
+        Index(None, "project_id", "started_at"),
+        Index(None, "project_id", "date_source"),
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True)
     project_id: Mapped[int] = _owned_by("projects")
@@ -189,6 +193,26 @@ class ReleaseRow(Base):
     before_folding: Mapped[dict[str, Any] | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     project: Mapped[ProjectRow] = relationship()
+
+
+class ReleaseKeyRow(Base):
+    """A release's entry in the index of names: see `name_index`."""
+
+    __tablename__ = "release_keys"
+
+    project_id: Mapped[int] = mapped_column(primary_key=True)
+    key: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    release_id: Mapped[int] = _owned_by("releases", primary_key=True, index=True)
+
+
+class NamingKeyRow(Base):
+    """The entry in the index of names for the defects that share a `naming`."""
+
+    __tablename__ = "naming_keys"
+
+    project_id: Mapped[int] = _owned_by("projects", primary_key=True)
+    key: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    naming: Mapped[int] = mapped_column(BigInteger, primary_key=True)
 
 
 class VersionRow(Base):
@@ -314,6 +338,19 @@ class DraftDeliveryRow(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     set_id: Mapped[int] = mapped_column(ForeignKey("drafts.set_id", ondelete="CASCADE"))
+    id_prefix: Mapped[str]
+    issue: Mapped[str]
+
+
+class DeferredDeliveryRow(Base):
+    """A webhook's report whose issue is stored, while what it means for many other defects awaits a worker."""
+
+    __tablename__ = "deferred_deliveries"
+    # Two workers may follow up the same reports, and the slower one must not take a newer report for one of them.
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    project_id: Mapped[int] = _owned_by("projects")
     id_prefix: Mapped[str]
     issue: Mapped[str]
 

@@ -109,6 +109,12 @@ def make_key(kind: Literal["version", "milestone"], tracker_id: object) -> str:
     return f"{kind}:{text}" if text.isdecimal() and len(text) <= 20 else ""
 
 
+def get_milestone_id(key: str) -> str | None:
+    """Undo `make_key`. A version's key gives None."""
+    kind, _, tracker_id = key.partition(":")
+    return tracker_id if kind == "milestone" else None
+
+
 def get_text(record: Record, *names: str) -> str:
     """Give the first of these fields that holds anything, as text."""
     return next((str(record[name]) for name in names if record.get(name)), "")

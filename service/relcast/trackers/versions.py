@@ -74,6 +74,12 @@ def _is_date(match: re.Match[str]) -> bool:
     return has_year and 1 <= first <= 31 and 1 <= second <= 31
 
 
+def fold_spelling(name: str) -> str:
+    """Trackers write the same version as `V1.0` and `1.0`."""
+    folded = name.casefold()
+    return folded[1:] if folded[:1] == "v" and folded[1:2].isdigit() else folded
+
+
 def fold_to_line(name: str) -> str:
     """Give a version's minor line, and any other name as it is.
 

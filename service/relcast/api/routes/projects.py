@@ -11,7 +11,7 @@ from relcast.api.responses import make_path
 from relcast.api.routing import router
 from relcast.schemas.base import Page
 from relcast.schemas.projects import NewProject, NewRelease, Project, ProjectSettings, Release, ReleaseChange
-from relcast.services import project_changes, projects, release_dates, release_moves, releases
+from relcast.services import project_changes, projects, release_making, release_moves, releases
 from relcast.store.projects import select_projects
 from relcast.store.releases import select_releases
 
@@ -74,10 +74,7 @@ def create_release(
     """Adds a release. Defects that were waiting for it move into it."""
 
     def create(session: Session) -> Reply:
-        project = projects.find(session, key, lock=True)
-        with release_moves.following_releases(session, project):
-            release = releases.create(session, project, new)
-            release_dates.apply_dates(session, project, new=[release])
+        release = release_making.add_release(session, projects.find(session, key, lock=True), new)
         return Reply(201, releases.to_responses(session, [release])[0], make_path(key, new.name))
 
     return context.once(create)
