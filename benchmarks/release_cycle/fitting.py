@@ -17,7 +17,7 @@ from benchmarks.release_cycle.questions import FEWEST_DEFECTS, WEEK, Question
 from relcast.domain.data import Array
 from relcast.domain.release_cycle.constants import Constants, LifeCycleConstants, build_constants
 from relcast.domain.release_cycle.dating import list_candidates, weigh_candidates
-from relcast.domain.release_cycle.evidence import gather_evidence
+from relcast.domain.release_cycle.evidence import Records
 from relcast.domain.release_cycle.intensity import Intensity, estimate_intensity
 from relcast.domain.release_cycle.life_cycle import LifeCycle, estimate_life_cycle
 from relcast.domain.release_cycle.whole_project import estimate_project_intensity, gather_project_evidence
@@ -49,7 +49,7 @@ class Problem:
 
 
 def pose_release_problem(questions: Sequence[Question]) -> Problem:
-    pairs = [(each, gather_evidence(each.release, each.release.release_day, each.others)) for each in questions]
+    pairs = [(each, Records(each.release, each.others).gather_evidence(each.release.release_day)) for each in questions]
     # Evidence with the same number of earlier releases stacks into one batch.
     pairs.sort(key=lambda pair: pair[1].earlier_weights.size)
     batches = [_stack(list(run)) for _, run in groupby((pair[1] for pair in pairs), lambda e: e.earlier_weights.size)]

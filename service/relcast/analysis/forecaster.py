@@ -19,7 +19,8 @@ from relcast.domain.forecast.outlook import build_outlook
 from relcast.domain.forecast.settling import SIGHT
 from relcast.domain.forecast.subsets import SubsetFutures, count_recent_failures
 from relcast.domain.inference.fitted_model import LayerData
-from relcast.domain.release_cycle.forecast import can_use_cycle, forecast_project, forecast_release
+from relcast.domain.release_cycle.evidence import Records
+from relcast.domain.release_cycle.forecast import can_use_cycle, forecast_for_day, forecast_project, forecast_release
 from relcast.domain.release_cycle.futures import MEASURED_LEAD, CycleFutures
 from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
 from relcast.domain.release_cycle.on_ages import DatedFutures
@@ -155,9 +156,8 @@ class Forecaster:
         """Give the futures if the release ships at this time. Only a release that awaits its launch has a choice."""
         if not self.awaits_launch or self.histories is None:
             return self.futures
-        release, project = self.histories
         day = max(self.calendar.count_days(self.data.end, time), 0)
-        return self._to_own_futures(forecast_release(replace(release, release_day=day), project))
+        return self._to_own_futures(forecast_for_day(self._records, day))
 
     def list_launch_times(self, time: float) -> Array:
         """List the times from a launch on among which its peak lies."""
@@ -201,6 +201,11 @@ class Forecaster:
 
     def count_recent(self, data: Failures) -> float:
         return count_recent_failures(data, self.to_span(SHARE_HALF_LIFE_DAYS))
+
+    @cached_property
+    def _records(self) -> Records:
+        assert self.histories is not None
+        return Records(*self.histories)
 
     @cached_property
     def _effort(self) -> Array | None:

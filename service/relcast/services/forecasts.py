@@ -19,7 +19,7 @@ from relcast.schemas.context import ForecastInput, Freshness, ReleaseReports, Tr
 from relcast.schemas.observation import Observation
 from relcast.services import completeness, connection_states, projects, release_data
 from relcast.store.defects import count_ungraded, find_newest_creation, load_report_times
-from relcast.store.releases import find_releases_with_own_data, load_releases
+from relcast.store.releases import ReleaseOutline, load_outlines
 from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow, now
 from relcast.trackers.severities import is_unset
 from relcast.trackers.versions import version_sort_key
@@ -52,12 +52,12 @@ class ProjectView:
         return min(self._as_of or self._data_end, self._data_end)
 
     @cached_property
-    def releases(self) -> list[ReleaseRow]:
-        return load_releases(self._session, self._project)
+    def _releases(self) -> list[ReleaseOutline]:
+        return load_outlines(self._session, self._project)
 
     @cached_property
     def _with_own_data(self) -> set[int]:
-        return find_releases_with_own_data(self._session, self.releases)
+        return {release.id for release in self._releases if release.has_own_data}
 
     @cached_property
     def _report_times(self) -> list[tuple[int | None, Severity | None, NDArray[np.int64]]]:
@@ -79,7 +79,7 @@ class ProjectView:
             row.id: ReleaseReports.model_construct(
                 name=row.name, released_at=_get_release_date(row), reported=self._reported[row.id]
             )
-            for row in self.releases
+            for row in self._releases
             if row.id not in self._with_own_data
         }
 
@@ -190,7 +190,7 @@ class ProjectView:
             return _has_shipped_by(release, moment)
         return any(
             row.position > release.position and version_sort_key(row.name) > version_sort_key(release.name)
-            for row in self.releases
+            for row in self._releases
             if _has_shipped_by(row, moment)
         )
 
@@ -219,16 +219,16 @@ class ProjectView:
         return Observation(data=count_by_period(defects, start, end, period).data, time_unit=period, started_at=start)
 
 
-def _get_release_date(release: ReleaseRow) -> datetime | None:
+def _get_release_date(release: ReleaseRow | ReleaseOutline) -> datetime | None:
     return None if _has_missed_plan(release) else release.released_at
 
 
-def _has_shipped_by(release: ReleaseRow, moment: datetime) -> bool:
+def _has_shipped_by(release: ReleaseRow | ReleaseOutline, moment: datetime) -> bool:
     released_at = _get_release_date(release)
     return released_at is not None and released_at <= moment
 
 
-def _has_missed_plan(release: ReleaseRow) -> bool:
+def _has_missed_plan(release: ReleaseRow | ReleaseOutline) -> bool:
     """A tracker's planned date that has passed says only that the release is late."""
     has_passed = release.date_source == "plan" and release.released_at is not None and release.released_at <= now()
     return has_passed or release.date_source == "missed_plan"

@@ -62,7 +62,7 @@ def load_project_page(session: Session, project: ProjectRow, offset: int) -> Pro
     """Pass over the `offset` most pressing releases."""
     view = ProjectView(session, project)
     whole = view.make_project_context()
-    ranking = rank_releases(view.releases, whole)
+    ranking = rank_releases(load_releases(session, project), whole)
     ranked = [*ranking.featured, *ranking.others]
     shown = ranked[offset : offset + RELEASES_ON_A_PAGE]
     observations, contexts = {}, {}

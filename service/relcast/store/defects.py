@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Function, Select, and_, exists, func, literal, select
+from sqlalchemy import ColumnElement, Function, Select, and_, exists, func, literal, select, true
 from sqlalchemy.orm import Session, aliased
 
 from relcast.schemas.base import Severity
@@ -96,8 +96,10 @@ def load_report_times(
         times = func.aggregate_strings(DefectRow.created_at, ",")
     else:
         times = func.string_agg(func.timestamp_send(DefectRow.created_at), literal(b""))
-    # In WHERE, the date would draw SQLite to an index that lacks the other columns.
-    joined = times.filter(DefectRow.counted, DefectRow.created_at < before)
+    # In WHERE, the date would draw SQLite to an index that lacks the other columns. Comparing it takes a quarter of the
+    # time, and is seldom needed.
+    has_later = (find_newest_defect(session, project) or before) >= before
+    joined = times.filter(DefectRow.counted, DefectRow.created_at < before if has_later else true())
     groups = (DefectRow.release_id, DefectRow.grade)
     rows = session.execute(select(*groups, joined).where(DefectRow.set_id == project.defect_set_id).group_by(*groups))
     return [(release_id, grade, _to_seconds(value)) for release_id, grade, value in rows if value]

@@ -7,6 +7,7 @@ weight function over the reports, which is a second difference of S(x), the sum 
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relcast.domain.data import Array
 
@@ -23,17 +24,34 @@ FINE_PAST_WEIGHTS = _FINE_AREAS.T / _FINE_AREAS.sum(axis=1)
 SHORTEST_OBSERVATION = 14.0
 
 
+class ReportStream:
+    """Sorted report days with their running sums, so that binning them again costs next to nothing."""
+
+    def __init__(self, report_days: Array) -> None:
+        self.report_days, self._sums = report_days, np.zeros(len(report_days) + 1)
+        report_days.cumsum(out=self._sums[1:])
+
+    def bin(self, nodes: Array) -> Array:
+        """The count at each node, for each row of `nodes`. Reports outside a row's range are left out."""
+        counts, sums = self.add_up_before(nodes)
+        return _difference_twice(nodes, counts, counts * nodes - sums)
+
+    def add_up_before(self, nodes: Array) -> tuple[NDArray[np.intp], Array]:
+        """The number of reports before each node, and the sum of their days."""
+        counts = self.report_days.searchsorted(nodes)
+        return counts, self._sums[counts]
+
+
 def bin_reports(report_days: Array, nodes: Array) -> Array:
-    """The count at each node, for each row of `nodes`. Reports outside a row's range are left out."""
-    return _difference_twice(nodes, *_integrate_reports(report_days, nodes))
+    return ReportStream(report_days).bin(nodes)
 
 
-def bin_each(streams: Sequence[Array], nodes: Array) -> Array:
-    """The counts of each stream of report days at its own row of `nodes`."""
-    counts, integrals = np.zeros_like(nodes), np.zeros_like(nodes)
-    for row, report_days in enumerate(streams):
-        counts[row], integrals[row] = _integrate_reports(report_days, nodes[row])
-    return _difference_twice(nodes, counts, integrals)
+def bin_each(streams: Sequence[ReportStream], nodes: Array) -> Array:
+    """The counts of each stream at its own row of `nodes`."""
+    counts, sums = np.zeros_like(nodes), np.zeros_like(nodes)
+    for row, stream in enumerate(streams):
+        counts[row], sums[row] = stream.add_up_before(nodes[row])
+    return _difference_twice(nodes, counts, counts * nodes - sums)
 
 
 def bin_exposure(start: float, nodes: Array) -> Array:
@@ -66,15 +84,8 @@ def weigh_past(memory_days: float) -> Array:
     return np.asarray(np.exp(PAST_DAYS / memory_days))
 
 
-def _integrate_reports(report_days: Array, nodes: Array) -> tuple[Array, Array]:
-    """The number of reports before each node, and S there."""
-    counts = report_days.searchsorted(nodes)
-    sums = np.zeros(len(report_days) + 1)
-    report_days.cumsum(out=sums[1:])
-    return counts.astype(np.float64), counts * nodes - sums[counts]
-
-
-def _difference_twice(nodes: Array, counts: Array, integrals: Array) -> Array:
+def _difference_twice(nodes: Array, counts: Array | NDArray[np.intp], integrals: Array) -> Array:
+    """`counts` are the reports before each node, and `integrals` is S there."""
     mean_counts = np.diff(integrals) / np.diff(nodes)
     binned = np.diff(np.concatenate((counts[..., :1], mean_counts, counts[..., -1:]), axis=-1))
     # Rounding can leave an empty node just below zero.

@@ -6,7 +6,15 @@ import numpy as np
 from scipy.special import expit
 
 from relcast.domain.data import Array
-from relcast.domain.release_cycle.binning import PAST_DAYS, bin_each, bin_exposure, bin_reports, drop_before, find_start
+from relcast.domain.release_cycle.binning import (
+    PAST_DAYS,
+    ReportStream,
+    bin_each,
+    bin_exposure,
+    bin_reports,
+    drop_before,
+    find_start,
+)
 from relcast.domain.release_cycle.cadence import average_gaps, measure_typical_size, phase_in, weigh_sizes
 from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
 
@@ -61,52 +69,73 @@ class Evidence:
     earlier_project_exposure: Array
 
 
-def gather_evidence(release: ReleaseHistory, release_day: float, project: ProjectHistory) -> Evidence:
-    """The evidence for one forecast, given that the release ships or shipped on `release_day`."""
-    stream = merge_reports(release, project)
-    start = find_start(stream)
-    stream = drop_before(stream, start)
-    wait = max(release_day, 0.0)
-    leads = np.concatenate((SHARES_BEFORE_RELEASE * wait, wait + DAYS_AFTER_RELEASE))
+class Records:
+    """What is known of a release among its project's others, whichever day it ships.
 
-    typical_size = measure_typical_size(release, project)
-    size_weights = weigh_sizes(project, typical_size)
-    presence = phase_in(-project.release_days) * size_weights
-    mean_log_gap, gap_weight = average_gaps(np.append(project.release_days, release_day), np.append(presence, 1.0))
-    successors = presence * phase_in(project.release_days - release_day)
-    successor_share, newer_share, undated_share, concentration = _split_recent_defects(release, release_day, project)
+    A verdict asks about a dozen release days. What takes longer with more defects is done here, once for them all.
+    """
 
-    earlier = select_earlier_releases(release_day, project)
-    streams = [drop_before(each.report_days, start) for each in project.dated_releases[earlier]]
-    days = project.release_days[earlier, None]
-    # Patches are a guide only to a release that has drawn next to nothing itself.
-    alike = 1 - (1 - size_weights[earlier, None]) * -np.expm1(-release.recent_count)
-    tracked = np.array([1.0 if len(each) else np.exp(-typical_size / SPARSE_SIZE) for each in streams])[:, None]
-    same_age = days - release_day + PAST_DAYS
-    project_counts = bin_reports(stream, np.vstack((PAST_DAYS, same_age)))
+    def __init__(self, release: ReleaseHistory, project: ProjectHistory) -> None:
+        self._release, self._project = release, project
+        merged = merge_reports(release, project)
+        self._start = find_start(merged)
+        self._stream = ReportStream(drop_before(merged, self._start))
+        self._own_counts = bin_reports(drop_before(release.report_days, self._start), PAST_DAYS[None])
+        self._unassigned_rate = _measure_rate(project.unassigned_days)
+        self._typical_size = measure_typical_size(release, project)
+        self._size_weights = weigh_sizes(project, self._typical_size)
+        self._earlier_streams: dict[ReleaseHistory, ReportStream] = {}
 
-    return Evidence(
-        age=np.array([[-release_day]]),
-        leads=leads[None],
-        own_counts=bin_reports(drop_before(release.report_days, start), PAST_DAYS[None]),
-        project_counts=project_counts[:1],
-        exposure=bin_exposure(start, PAST_DAYS[None]),
-        unassigned_rate=np.array([[_measure_rate(project.unassigned_days)]]),
-        mean_log_gap=np.array([[mean_log_gap]]),
-        gap_weight=np.array([[gap_weight]]),
-        past_successors=_count_adopted(project.release_days, successors, PAST_DAYS)[None],
-        coming_successors=_count_adopted(project.release_days, successors, leads)[None],
-        successor_share=np.array([[successor_share]]),
-        newer_share=np.array([[newer_share]]),
-        undated_share=np.array([[undated_share]]),
-        older_concentration=np.array([[concentration]]),
-        earlier_weights=(phase_in(-days) * tracked * alike)[None],
-        earlier_counts=bin_each(streams, days + AGES)[None],
-        earlier_exposure=bin_exposure(start, days + AGES)[None],
-        earlier_own_counts=bin_each(streams, same_age)[None],
-        earlier_project_counts=project_counts[None, 1:],
-        earlier_project_exposure=bin_exposure(start, same_age)[None],
-    )
+    def gather_evidence(self, release_day: float) -> Evidence:
+        """The evidence for one forecast, given that the release ships or shipped on `release_day`."""
+        release, project, start, size_weights = self._release, self._project, self._start, self._size_weights
+        wait = max(release_day, 0.0)
+        leads = np.concatenate((SHARES_BEFORE_RELEASE * wait, wait + DAYS_AFTER_RELEASE))
+
+        presence = phase_in(-project.release_days) * size_weights
+        mean_log_gap, gap_weight = average_gaps(np.append(project.release_days, release_day), np.append(presence, 1.0))
+        successors = presence * phase_in(project.release_days - release_day)
+        successor_share, newer_share, undated_share, concentration = _split_recent_defects(
+            release, release_day, project
+        )
+
+        earlier = select_earlier_releases(release_day, project)
+        streams = list(map(self._to_stream, project.dated_releases[earlier]))
+        days = project.release_days[earlier, None]
+        # Patches are a guide only to a release that has drawn next to nothing itself.
+        alike = 1 - (1 - size_weights[earlier, None]) * -np.expm1(-release.recent_count)
+        if_empty = np.exp(-self._typical_size / SPARSE_SIZE)
+        tracked = np.array([1.0 if len(each.report_days) else if_empty for each in streams])[:, None]
+        same_age = days - release_day + PAST_DAYS
+        project_counts = self._stream.bin(np.vstack((PAST_DAYS, same_age)))
+
+        return Evidence(
+            age=np.array([[-release_day]]),
+            leads=leads[None],
+            own_counts=self._own_counts,
+            project_counts=project_counts[:1],
+            exposure=bin_exposure(start, PAST_DAYS[None]),
+            unassigned_rate=np.array([[self._unassigned_rate]]),
+            mean_log_gap=np.array([[mean_log_gap]]),
+            gap_weight=np.array([[gap_weight]]),
+            past_successors=_count_adopted(project.release_days, successors, PAST_DAYS)[None],
+            coming_successors=_count_adopted(project.release_days, successors, leads)[None],
+            successor_share=np.array([[successor_share]]),
+            newer_share=np.array([[newer_share]]),
+            undated_share=np.array([[undated_share]]),
+            older_concentration=np.array([[concentration]]),
+            earlier_weights=(phase_in(-days) * tracked * alike)[None],
+            earlier_counts=bin_each(streams, days + AGES)[None],
+            earlier_exposure=bin_exposure(start, days + AGES)[None],
+            earlier_own_counts=bin_each(streams, same_age)[None],
+            earlier_project_counts=project_counts[None, 1:],
+            earlier_project_exposure=bin_exposure(start, same_age)[None],
+        )
+
+    def _to_stream(self, earlier: ReleaseHistory) -> ReportStream:
+        if earlier not in self._earlier_streams:
+            self._earlier_streams[earlier] = ReportStream(drop_before(earlier.report_days, self._start))
+        return self._earlier_streams[earlier]
 
 
 def warp_ages(ages: Array) -> Array:
@@ -144,9 +173,9 @@ def _split_recent_defects(
     """The four measures that `Evidence` lists, from `successor_share` on."""
     counts = project.recent_counts
     shares = counts / (counts.sum() + release.recent_count + 1)
-    padding = (0, len(project.undated_releases))
-    dated = np.pad(phase_in(-project.release_days), padding)
-    successor = dated * np.pad(phase_in(project.release_days - release_day), padding)
+    undated = np.zeros(len(project.undated_releases))
+    dated = np.append(phase_in(-project.release_days), undated)
+    successor = dated * np.append(phase_in(project.release_days - release_day), undated)
     # Without a date, a release is the newer one if its reports came later.
     reports = len(release.report_days)
     own_day = (reports * release.mean_report_day + min(release_day, 0.0)) / (reports + 1)

@@ -5,7 +5,7 @@ import numpy as np
 from relcast.domain.data import Array
 from relcast.domain.release_cycle.constants import FITTED, Constants
 from relcast.domain.release_cycle.dating import infer_release_days
-from relcast.domain.release_cycle.evidence import gather_evidence
+from relcast.domain.release_cycle.evidence import Records
 from relcast.domain.release_cycle.futures import CycleFutures, build_futures, mix_futures
 from relcast.domain.release_cycle.history import ProjectHistory, ReleaseHistory
 from relcast.domain.release_cycle.intensity import Intensity, estimate_intensity
@@ -27,11 +27,17 @@ def forecast_release(release: ReleaseHistory, project: ProjectHistory, constants
 
     A release day of 0 asks what follows if it ships now. Without one, the futures mix over the likely days.
     """
+    records = Records(release, project)
     if release.release_day is not None:
-        return build_futures(_estimate_release_intensity(release, release.release_day, project, constants), fades=True)
+        return forecast_for_day(records, release.release_day, constants)
     days = infer_release_days(release, project, DAY_PROBABILITIES, constants)
-    intensities = [_estimate_release_intensity(release, day, project, constants) for day in days.tolist()]
+    intensities = [_estimate_release_intensity(records, day, constants) for day in days.tolist()]
     return mix_futures([build_futures(each, fades=True, count=FUTURES_PER_DAY) for each in intensities])
+
+
+def forecast_for_day(records: Records, release_day: float, constants: Constants = FITTED) -> CycleFutures:
+    """The futures of a release's defects if it ships, or shipped, on this day."""
+    return build_futures(_estimate_release_intensity(records, release_day, constants), fades=True)
 
 
 def forecast_project(report_days: Array, constants: Constants = FITTED) -> CycleFutures:
@@ -40,9 +46,7 @@ def forecast_project(report_days: Array, constants: Constants = FITTED) -> Cycle
     return build_futures(intensity, fades=False)
 
 
-def _estimate_release_intensity(
-    release: ReleaseHistory, release_day: float, project: ProjectHistory, constants: Constants
-) -> Intensity:
-    evidence = gather_evidence(release, release_day, project)
+def _estimate_release_intensity(records: Records, release_day: float, constants: Constants) -> Intensity:
+    evidence = records.gather_evidence(release_day)
     cycle = estimate_life_cycle(evidence, constants.life_cycle)
     return estimate_intensity(evidence, cycle, constants.adjustment, constants.spread)
