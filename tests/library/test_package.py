@@ -24,7 +24,7 @@ HEAVY = WEB | DATABASE | {"matplotlib", "pandas"}
 
 
 def list_loaded_packages(code):
-    script = f"import sys\n{code}\nprint(*{{name.partition('.')[0] for name in sys.modules}})"
+    script = f"import sys\n{code}\nprint(*sys.modules)"
     return set(
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     )
@@ -41,6 +41,12 @@ def test_an_analysis_loads_no_web_database_or_chart_library():
     )
     assert "scipy" in loaded
     assert loaded & (HEAVY | {"httpx2", "typer"}) == set()
+
+
+def test_the_service_starts_without_the_large_libraries_that_few_calls_need():
+    loaded = list_loaded_packages("import relcast.api.server, relcast.jobs.preload")
+    assert "scipy.special" in loaded
+    assert loaded & {"scipy.optimize", "scipy.interpolate", "scipy.stats", "pymoo", "psycopg"} == set()
 
 
 def test_the_client_is_an_attribute_and_loads_no_server():

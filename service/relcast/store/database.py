@@ -17,7 +17,6 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session
 
 from relcast.errors import InputError
-from relcast.store.postgres_connections import create_postgres_engine
 from relcast.store.tables import Base
 
 TIMEOUT_SECONDS = 30.0
@@ -42,6 +41,9 @@ class Database:
             self.engine = _sqlite_engine(self.url, timeout_seconds, options)
             self._readers, self._writers = self.engine, self.engine.execution_options(writing=True)
         else:
+            # Only here, since the driver takes 10 MB.
+            from relcast.store.postgres_connections import create_postgres_engine
+
             self.engine = create_postgres_engine(self.url, timeout_seconds, options)
             self._readers, self._writers = self.engine.execution_options(isolation_level="REPEATABLE READ"), self.engine
         # SQLite makes a waiting writer sleep and poll, so the writers of one process queue here instead.

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from relcast.domain.data import Array, FailureTimes
 from relcast.domain.inference.goodness_of_fit import SIGNIFICANCE, FitTest, compute_cramer_von_mises, list_inner_times
@@ -76,8 +76,11 @@ def _bound_mtbf(failures: int, tail: float, *, ends_on_failure: bool) -> tuple[f
             return float(special.softmax(counts * log_y + log_weights)[counts >= least].sum())
 
     def find_factor(chance: float, least: int) -> float:
+        # Only here, since it would add 30 MB to every process of the service.
+        from scipy.optimize import brentq
+
         middle = 2 * math.log(failures)
-        log_y = optimize.brentq(lambda at: chance_of_more(at, least) - chance, middle - 15, middle + 15)
+        log_y = brentq(lambda at: chance_of_more(at, least) - chance, middle - 15, middle + 15)
         return math.exp(middle - log_y)
 
     return find_factor(1 - tail, failures + 1), find_factor(tail, failures)

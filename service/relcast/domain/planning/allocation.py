@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize
 
 from relcast.domain.data import Array
 
@@ -41,6 +40,8 @@ class AllocationProblem:
 
     def reach_target(self, faults: float) -> Array | None:
         """Give the cheapest amounts that find so many faults, or None if none do."""
+        # Only here, since it would add 30 MB to every process of the service.
+        from scipy.optimize import brentq
 
         def shortfall(gain: float) -> float:
             return faults - self.count_found(self._fill(gain, self.coefficients))
@@ -49,7 +50,7 @@ class AllocationProblem:
             return self.least
         if not shortfall(LARGEST_GAIN) < 0:
             return None
-        gain = optimize.brentq(lambda at: math.asinh(shortfall(at) / faults), 0, LARGEST_GAIN, xtol=1e-12, maxiter=500)
+        gain = brentq(lambda at: math.asinh(shortfall(at) / faults), 0, LARGEST_GAIN, xtol=1e-12, maxiter=500)
         return self._fill(gain, self.coefficients)
 
     def fill_to_caps(self) -> Array:
