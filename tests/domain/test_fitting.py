@@ -13,6 +13,9 @@ from relcast.analysis.failure_data import to_failures
 from relcast.domain.clocks import CLOCK_CURVES
 from relcast.domain.curves import CURVES, GENERAL_CURVES
 from relcast.domain.data import FailureCounts, FailureTimes
+from relcast.domain.fitting import search
+from relcast.domain.fitting.objectives import make_objective
+from relcast.domain.fitting.problem import FittingProblem
 from relcast.domain.fitting.solution import UnfittableError
 from relcast.domain.inference.estimator import Estimator, make_given_clock
 from relcast.domain.inference.fitted_model import Specification
@@ -222,3 +225,26 @@ def test_periods_without_effort_are_ordinary_until_they_have_failures():
     assert paused.parameters == pytest.approx(fitted(PL1, "goel_okumoto", clock="observed_effort").parameters)
     with pytest.raises(UnfittableError, match="Period 5 has failures but no effort"):
         fitted(with_pause(3), "goel_okumoto", clock="observed_effort")
+
+
+@pytest.mark.parametrize("name", GENERAL)
+def test_a_start_from_the_table_leads_to_the_optimum_of_the_grid_in_fewer_steps(name, monkeypatch):
+    """The oracle is the search from the grid, on data from three kinds of curve, as counts and as times."""
+
+    def search_all():
+        calls.clear()
+        return [search.find_best_position(problem).loss for problem in problems], len(calls)
+
+    random, problems, calls, loss = np.random.default_rng(0), [], [], FittingProblem.loss
+    for times in (random.exponential(30, 200), random.lognormal(3.5, 0.5, 200), random.uniform(0, 100, 200)):
+        seen = np.sort(times[times < 100])
+        counts = np.histogram(seen, np.arange(0, 101, 2))[0].astype(float)
+        for data in (FailureTimes(seen, 100.0), FailureCounts(np.arange(2.0, 101, 2), counts)):
+            problems.append(FittingProblem(CURVES[name], make_objective(data, "mle")))
+    monkeypatch.setattr(FittingProblem, "loss", lambda *given: calls.append(None) or loss(*given))
+    with np.errstate(all="ignore"):
+        from_table, table_calls = search_all()
+        monkeypatch.setattr(search, "look_up_start", lambda _: None)
+        from_grid, grid_calls = search_all()
+    assert from_table == pytest.approx(from_grid, abs=1e-4)
+    assert table_calls < grid_calls

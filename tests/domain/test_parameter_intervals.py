@@ -105,7 +105,10 @@ def test_labelled_layers_have_the_intervals_of_their_own_fits(fixed):
     alone = analysis({"kind": "counts", "counts": data["layers"][1]["counts"]}, "goel_okumoto").fits[0]
     assert set(fit.parameter_intervals) == set(fit.parameters) - set(fixed)
     for name in "ab":
-        assert fit.parameter_intervals[f"{name}2"] == alone.parameter_intervals[name]
+        # The two searches start from different points.
+        own, expected = fit.parameter_intervals[f"{name}2"], alone.parameter_intervals[name]
+        for end in ("estimate", "lower", "upper"):
+            assert getattr(own, end) == pytest.approx(getattr(expected, end), rel=1e-7)
     assert all(each.lower <= each.estimate <= each.upper for each in fit.parameter_intervals.values())
 
 

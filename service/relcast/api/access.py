@@ -18,14 +18,14 @@ _MAKE_A_KEY = "make one with `relcast keys create`"
 def identify(service: Service, request: Request, *, on_page: bool = False) -> Caller:
     """A browser sends its cookie unasked, so to the API that only reads. A page's forms prove more, with a token."""
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
-    with service.database.reading() as session:
-        if scheme.lower() == "bearer" and (caller := keys.identify_by_key(session, token.strip())):
+    with service.database.engine.connect() as connection:
+        if scheme.lower() == "bearer" and (caller := keys.identify_by_key(connection, token.strip())):
             return caller
         cookie = request.cookies.get(COOKIE)
         takes_cookie = not scheme and (on_page or request.method in ("GET", "HEAD"))
-        if cookie and takes_cookie and (caller := keys.identify_by_cookie(session, cookie)):
+        if cookie and takes_cookie and (caller := keys.identify_by_cookie(connection, cookie)):
             return caller if on_page else replace(caller, role="read")
-        if keys.any_was_made(session):
+        if keys.any_was_made(connection):
             cause = "That key is not known, or was revoked" if scheme else "This service needs a key"
             raise UnidentifiedError(f"{cause}; send one as `Authorization: Bearer KEY`.")
     _check_is_local(request, allow_open=service.settings.allow_open)

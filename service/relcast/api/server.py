@@ -71,8 +71,8 @@ class _Server(uvicorn.Server):
 
 
 def _check_exposure(settings: Settings, database: Database) -> None:
-    with database.reading() as session:
-        if not (is_loopback(settings.host) or settings.allow_open or keys.any_was_made(session)):
+    with database.engine.connect() as connection:
+        if not (is_loopback(settings.host) or settings.allow_open or keys.any_was_made(connection)):
             raise ForbiddenError(
                 f"With no key made, anyone who can reach {settings.host or 'this machine'} could use the service. "
                 "Make one with `relcast keys create NAME --role admin`, or accept that with --allow-open."

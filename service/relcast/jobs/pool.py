@@ -62,6 +62,10 @@ class _Place:
                 self._child = self._start_child()
             return self._child
 
+    def enforce_time_limit(self) -> None:
+        if child := self._child:
+            child.kill_if_late()
+
     def empty(self) -> None:
         with self._lock:
             if self._child:
@@ -77,7 +81,8 @@ class Pool:
         self._niceness, self._closed = niceness, threading.Event()
         self._places = [_Place(self._start_child) for _ in range(size)]
         self._large_file_place = _Place(self._start_child)
-        self._free: queue.Queue[_Place] = queue.Queue()
+        # The process that worked last is taken first, since its code and data are still in the processor's cache.
+        self._free = queue.LifoQueue[_Place]()
         for place in self._places:
             self._free.put(place)
         self._large_file = threading.Lock()
@@ -86,7 +91,7 @@ class Pool:
         atexit.register(self.close)
 
     def start(self) -> None:
-        """Starts the processes now, rather than under the first task, and from now on replaces those that die."""
+        """Starts the processes ahead of the first task, and from now on replaces those that die or hang."""
         self._repair()
         threading.Thread(target=self._keep_repaired, daemon=True).start()
 
@@ -197,6 +202,8 @@ class Pool:
 
     def _keep_repaired(self) -> None:
         while not self._closed.wait(REPAIR_SECONDS):
+            for place in (*self._places, self._large_file_place):
+                place.enforce_time_limit()
             self._repair()
 
     def _repair(self) -> None:

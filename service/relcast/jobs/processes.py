@@ -5,12 +5,14 @@ is killed at the wrong moment takes the rest with it.
 """
 
 import contextlib
+import math
 import multiprocessing
 import multiprocessing.forkserver
 import os
 import pickle
 import signal
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection
@@ -60,12 +62,16 @@ class Child:
     """The parent's side. One thread at a time computes, and any may kill."""
 
     def __init__(self, progress: Any, niceness: int) -> None:
-        self._is_killed = False
+        self._is_killed, self._deadline = False, math.inf
+        # Set by the child. A message would wake the parent for nothing.
+        self._has_task = CONTEXT.RawValue("b")
         self._pipe, far_pipe = CONTEXT.Pipe()
         # Nothing is ever sent on it: each end becomes readable when the other closes, as it does even on kill -9.
         self._lifeline, far_lifeline = CONTEXT.Pipe()
         with far_pipe, far_lifeline:
-            process = CONTEXT.Process(target=_serve, args=(far_pipe, far_lifeline, progress), daemon=True)
+            process = CONTEXT.Process(
+                target=_serve, args=(far_pipe, far_lifeline, self._has_task, progress), daemon=True
+            )
             process.start()
         self._pid: int = process.pid
         if not self._pipe.poll(LONGEST_START_SECONDS):
@@ -89,48 +95,42 @@ class Child:
 
     def compute(self, task: bytes, seconds: float, is_wanted: Callable[[], bool]) -> Any:
         """`task` is a pickled function and its arguments. Gives what the function returns, or raises what it raises."""
-        is_late = threading.Event()
-
-        def stop_at_the_limit() -> None:
-            is_late.set()
-            self.kill()
-
-        # The kill also ends a wait in the middle of a message, which no time-out on the pipe would.
-        timer = threading.Timer(seconds, stop_at_the_limit)
-        timer.daemon = True
-        timer.start()
+        self._deadline = deadline = time.monotonic() + seconds
         try:
             answer = self._exchange(task, is_wanted)
         except BaseException:
             self.kill()
-            if is_late.is_set():
+            if time.monotonic() >= deadline:
                 raise TimeLimitError from None
             raise
         finally:
-            timer.cancel()
-            timer.join()
+            self._deadline = math.inf
         has_succeeded, outcome = pickle.loads(answer)
         if has_succeeded:
             return outcome
         raise outcome
 
+    def kill_if_late(self) -> None:
+        """For another thread. It ends a wait in the middle of a message, which no time-out on the pipe would."""
+        if time.monotonic() >= self._deadline:
+            self.kill()
+
     def _exchange(self, task: bytes, is_wanted: Callable[[], bool]) -> bytes:
+        self._has_task.value = False
         try:
             self._pipe.send_bytes(task)
-            self._pipe.recv_bytes()
-        except (EOFError, OSError):
-            raise NotStartedError from None
-        while not self._pipe.poll(WATCH_SECONDS):
-            if not is_wanted():
-                raise UnwantedError
-        try:
+            while not self._pipe.poll(min(WATCH_SECONDS, self._deadline - time.monotonic())):
+                if time.monotonic() >= self._deadline:
+                    raise TimeLimitError
+                if not is_wanted():
+                    raise UnwantedError
             answer: bytes = self._pipe.recv_bytes()
         except (EOFError, OSError):
-            raise ProcessDiedError from None
+            raise (ProcessDiedError if self._has_task.value else NotStartedError) from None
         return answer
 
 
-def _serve(pipe: Connection, lifeline: Connection, progress: Any) -> None:
+def _serve(pipe: Connection, lifeline: Connection, has_task: Any, progress: Any) -> None:
     global _progress
     _progress = progress
     # systemd and a terminal signal every process of the service. The parent decides how long work may go on.
@@ -145,12 +145,12 @@ def _serve(pipe: Connection, lifeline: Connection, progress: Any) -> None:
     with contextlib.suppress(EOFError, OSError):
         pipe.send_bytes(b"ready")
         while True:
-            _answer_one_task(pipe)
+            _answer_one_task(pipe, has_task)
 
 
-def _answer_one_task(pipe: Connection) -> None:
+def _answer_one_task(pipe: Connection, has_task: Any) -> None:
     task = pipe.recv_bytes()
-    pipe.send_bytes(b"accepted")
+    has_task.value = True
     try:
         function, arguments = pickle.loads(task)
         del task

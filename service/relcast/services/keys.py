@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Literal, TypeAlias
 
-from sqlalchemy import delete, select
+from sqlalchemy import Connection, Row, bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from relcast.errors import ForbiddenError, InputError, NotFoundError
@@ -18,6 +18,10 @@ from relcast.store.tables import KeyRow, SignInRow, Work, now
 Role: TypeAlias = Literal["read", "write", "admin"]
 SIGN_IN_LASTS = timedelta(hours=12)
 _RANK = {"read": 0, "write": 1, "admin": 2}
+# Every request asks one of these. Made once, and run with no session, they take a third of the time.
+_ANY_KEY = select(KeyRow.id).limit(1)
+_LIVE_KEYS = select(KeyRow.id, KeyRow.role, KeyRow.projects).where(KeyRow.revoked_at.is_(None))
+_KEY_BY_DIGEST = _LIVE_KEYS.where(KeyRow.digest == bindparam("digest"))
 
 
 @dataclass(frozen=True)
@@ -68,18 +72,16 @@ def revoke(session: Session, key_id: str) -> None:
     row.revoked_at = row.revoked_at or now()
 
 
-def any_was_made(session: Session) -> bool:
-    return session.scalar(select(KeyRow.id).limit(1)) is not None
+def any_was_made(connection: Connection) -> bool:
+    return connection.scalar(_ANY_KEY) is not None
 
 
-def identify_by_key(session: Session, token: str) -> Caller | None:
-    return _caller(session.scalar(select(KeyRow).where(KeyRow.digest == digest(token))))
+def identify_by_key(connection: Connection, token: str) -> Caller | None:
+    return _to_caller(connection.execute(_KEY_BY_DIGEST, {"digest": digest(token)}).first())
 
 
-def _caller(row: KeyRow | None) -> Caller | None:
-    if row is None or row.revoked_at:
-        return None
-    return Caller(row.id, row.role, None if row.role == "admin" else frozenset(row.projects))
+def _to_caller(row: Row[str, str, list[str]] | None) -> Caller | None:
+    return None if row is None else Caller(row.id, row.role, None if row.role == "admin" else frozenset(row.projects))
 
 
 def sign_in(session: Session, key_id: str) -> str:
@@ -89,9 +91,9 @@ def sign_in(session: Session, key_id: str) -> str:
     return token
 
 
-def identify_by_cookie(session: Session, token: str) -> Caller | None:
-    query = select(KeyRow).join(SignInRow).where(SignInRow.digest == digest(token), SignInRow.expires_at > now())
-    return _caller(session.scalar(query))
+def identify_by_cookie(connection: Connection, token: str) -> Caller | None:
+    query = _LIVE_KEYS.join(SignInRow).where(SignInRow.digest == digest(token), SignInRow.expires_at > now())
+    return _to_caller(connection.execute(query).first())
 
 
 def sign_out(session: Session, token: str) -> None:

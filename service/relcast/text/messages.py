@@ -68,6 +68,8 @@ class Wording:
     template: str
 
     def __call__(self, **values: Any) -> str:
+        if "{" not in self.template:
+            return self.template
         return _Styled(values.get("calendar") or Calendar()).vformat(self.template, (), values)
 
     def around(self, message: str, **values: Any) -> Message:

@@ -31,7 +31,7 @@ def sign_in(
     check_same_origin(request)
     back = back if _OWN_PATH.fullmatch(back) else HOME
     with service.database.reading() as session:
-        caller = keys.identify_by_key(session, key.strip())
+        caller = keys.identify_by_key(session.connection(), key.strip())
     if caller is None or caller.key_id is None:
         return html(pages.render_sign_in(back, refused=True), 401)
     with service.database.writing() as session:

@@ -9,8 +9,9 @@ optimisers call their function one point at a time, which costs more than all th
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from itertools import combinations
+from operator import add, lt, mul
 from typing import TypeAlias
 
 import numpy as np
@@ -37,8 +38,8 @@ class Minimum:
     settled: bool
 
 
-@cache
-def _make_stencil(dimensions: int) -> tuple[Array, Array]:
+@lru_cache(maxsize=64)
+def _make_stencil(dimensions: int, spacing: float) -> tuple[Array, Array]:
     """The offsets to score, and the matrix that turns their scores into the gradient and then the Hessian's rows.
 
     The first offset is a placeholder for the trial point itself, since near an edge the stencil is moved inward.
@@ -56,7 +57,8 @@ def _make_stencil(dimensions: int) -> tuple[Array, Array]:
         hessian[i, j, [first, 1, first + 1]] = 0.5, -1, 0.5
         hessian[i, j] -= (hessian[i, i] + hessian[j, j]) / 2
         hessian[j, i] = hessian[i, j]
-    return offsets, np.vstack([gradient, hessian.reshape(dimensions**2, -1)])
+    weights = np.vstack([gradient / spacing, hessian.reshape(dimensions**2, -1) / spacing**2])
+    return offsets * spacing, weights.reshape(1 + dimensions, dimensions, -1)
 
 
 def eigen(matrix: Matrix) -> tuple[Vector, Matrix]:
@@ -74,7 +76,19 @@ def eigen(matrix: Matrix) -> tuple[Vector, Matrix]:
 
 
 def _dot(first: Sequence[float], second: Sequence[float]) -> float:
-    return sum(map(float.__mul__, first, second))
+    return sum(map(mul, first, second))  # type: ignore[no-any-return]
+
+
+def _minimise_quadratic(gradient: Vector, hessian: Matrix, radius: float) -> tuple[Vector, float]:
+    """The best step within the trust region, and what the quadratic model gains by it."""
+    step, gain = [0.0] * len(gradient), 0.0
+    for curvature, direction in zip(*eigen(hessian), strict=True):
+        slope = _dot(direction, gradient)
+        distance = -slope / curvature if curvature * radius > abs(slope) else -math.copysign(radius, slope)
+        gain -= distance * (slope + 0.5 * curvature * distance)
+        for axis, component in enumerate(direction):
+            step[axis] += distance * component
+    return step, gain
 
 
 class Newton:
@@ -84,7 +98,6 @@ class Newton:
         self, loss: Callable[[Array], Array], lows: Vector, highs: Vector, unit: Callable[[float], float]
     ) -> None:
         self._loss, self._lows, self._highs, self._unit = loss, lows, highs, unit
-        self._offsets, self._differences = _make_stencil(len(lows))
 
     def descend(self, start: Vector, tolerance: float, iterations: int) -> Minimum:
         """Stops when less than `tolerance` units are left to gain."""
@@ -119,48 +132,50 @@ class Newton:
 
     def _differentiate(self, position: Vector, spacing: float) -> tuple[float, Vector, Matrix]:
         """The loss, gradient and Hessian; the last two are empty where the loss is not finite all round."""
-        size = len(position)
+        offsets, weights = _make_stencil(len(position), spacing)
         centre = [
-            min(max(value, low + spacing), high - spacing)
+            low + spacing if value < low + spacing else high - spacing if value > high - spacing else value
             for value, low, high in zip(position, self._lows, self._highs, strict=True)
         ]
-        points = self._offsets * spacing + centre
-        points[0] = position
+        points = offsets + centre
+        if is_moved := centre != position:
+            points[0] = position
         losses = self._loss(points)
         loss = losses.item(0)
-        changes = (self._differences @ (losses - loss)).tolist()
-        if not math.isfinite(sum(changes)):
+        gradient, *hessian = weights.dot(losses - loss).tolist()
+        if not math.isfinite(sum(map(sum, hessian))):
             return (loss if math.isfinite(loss) else math.inf), [], []
-        area = spacing * spacing
-        hessian = [[value / area for value in changes[size * row : size * (row + 1)]] for row in range(1, size + 1)]
-        gradient = [value / spacing for value in changes[:size]]
-        if centre != position:
+        if is_moved:
             shift = [here - there for here, there in zip(position, centre, strict=True)]
             gradient = [slope + _dot(row, shift) for slope, row in zip(gradient, hessian, strict=True)]
         return loss, gradient, hessian
 
     def _propose_step(self, position: Vector, gradient: Vector, hessian: Matrix, radius: float) -> tuple[Vector, float]:
         """The quadratic model's best step and its gain, holding the axes that press against an edge."""
+        if self._is_inside(position):
+            return _minimise_quadratic(gradient, hessian, radius)
         free = [axis for axis, slope in enumerate(gradient) if not self._is_blocked(position, axis, -slope)]
         while free:
-            step, gain, slopes = [0.0] * len(position), 0.0, [gradient[axis] for axis in free]
-            for curvature, direction in zip(*eigen([[hessian[i][j] for j in free] for i in free]), strict=True):
-                slope = _dot(direction, slopes)
-                distance = -slope / curvature if curvature * radius > abs(slope) else -math.copysign(radius, slope)
-                gain -= distance * (slope + 0.5 * curvature * distance)
-                for axis, component in zip(free, direction, strict=True):
-                    step[axis] += distance * component
+            block = [[hessian[i][j] for j in free] for i in free]
+            moves, gain = _minimise_quadratic([gradient[axis] for axis in free], block, radius)
+            step = dict(zip(free, moves, strict=True))
             movable = [axis for axis in free if not self._is_blocked(position, axis, step[axis])]
             if movable == free:
-                return step, gain
+                return [step.get(axis, 0.0) for axis in range(len(position))], gain
             free = movable
         return [0.0] * len(position), 0.0
+
+    def _is_inside(self, position: Vector) -> bool:
+        return all(map(lt, self._lows, position)) and all(map(lt, position, self._highs))
 
     def _is_blocked(self, position: Vector, axis: int, move: float) -> bool:
         return position[axis] <= self._lows[axis] if move < 0 else position[axis] >= self._highs[axis]
 
     def _stop_at_edge(self, position: Vector, step: Vector) -> tuple[Vector, float]:
         """The point where the step ends or first meets an edge, and the share of the step taken."""
+        trial = list(map(add, position, step))
+        if self._is_inside(trial):
+            return trial, 1.0
         share, landing = 1.0, None
         for axis, move in enumerate(step):
             edge = self._highs[axis] if move > 0 else self._lows[axis]

@@ -27,6 +27,8 @@ Method: TypeAlias = Literal["mle", "lse", "wlse"]
 EXACT_FIT = 1e-7
 # With millions of failures the likelihood's rounding error passes a fixed tolerance, so the unit grows with it.
 COARSE_WITH_SIZE = 1e-6
+# Parts of the data's span, narrowest at its start, where curves differ most.
+SPAN_EDGES = np.linspace(0, 1, 25) ** 2
 
 
 class BatchLoss(NamedTuple):
@@ -51,6 +53,9 @@ class Objective(Protocol):
 
     def score(self, curve: Curve, readings: Values, values: Sequence[Values]) -> BatchLoss: ...
 
+    def find_log_amplitude(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Array:
+        """That part of `score` alone."""
+
     def excess(self, miss: Values) -> Values:
         """The loss, in units of stiffness, of missing the best log amplitude by `miss`."""
 
@@ -61,7 +66,7 @@ class Objective(Protocol):
         """A cheaper objective with about `size` points and nearly the same optimum."""
 
 
-class _Likelihood(ABC):
+class Likelihood(ABC):
     """A Poisson-process likelihood. It caches its binned forms, which every model fitted to the data starts on."""
 
     def __init__(self, times: Array, failures: float) -> None:
@@ -74,6 +79,15 @@ class _Likelihood(ABC):
         if size not in self._bins:
             self._bins[size] = _bin_likelihood(*self._cumulative(), size)
         return self._bins[size]
+
+    @cached_property
+    def span_counts(self) -> Array:
+        """The failures between `SPAN_EDGES`, taking them to be spread evenly between the data's own points."""
+        return np.asarray(np.diff(np.interp(SPAN_EDGES * self.times[-1], *self._cumulative())))
+
+    def find_log_amplitude(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Array:
+        log_amplitude: Array = self._log_failures - curve.log_cdf(readings[:, -1:], *values)[:, 0]
+        return log_amplitude
 
     @abstractmethod
     def _cumulative(self) -> tuple[Array, Array]:
@@ -90,7 +104,7 @@ def get_likelihood_unit(loss: float) -> float:
     return max(1.0, abs(loss) * COARSE_WITH_SIZE)
 
 
-class CountsLikelihood(_Likelihood):
+class CountsLikelihood(Likelihood):
     """Reads the curve only at the edges of periods that have failures; the others enter through G(T)."""
 
     needs_speed = False
@@ -111,7 +125,7 @@ class CountsLikelihood(_Likelihood):
         after, at_end = log_cdf.take(self._ends, axis=1), log_cdf[:, -1]
         gain = np.log(-np.expm1(log_cdf.take(self._starts, axis=1) - after))
         gain += after
-        return BatchLoss(self._failures * at_end - gain @ self._counts, self._log_failures - at_end, self._failures)
+        return BatchLoss(self._failures * at_end - gain.dot(self._counts), self._log_failures - at_end, self._failures)
 
     def _cumulative(self) -> tuple[Array, Array]:
         return self._edges, np.append(0, np.cumsum(self._all_counts))
@@ -124,7 +138,7 @@ class UnmergedCountsLikelihood(CountsLikelihood):
         return self
 
 
-class TimesLikelihood(_Likelihood):
+class TimesLikelihood(Likelihood):
     needs_speed = True
 
     def __init__(self, data: FailureTimes) -> None:
@@ -176,6 +190,9 @@ class SquaredError:
         height = (shape @ self._weighted) / size
         residuals = self.observed - height[:, None] * shape
         return BatchLoss((residuals * residuals) @ self.weights, np.log(height) - at_end[:, 0], height * height * size)
+
+    def find_log_amplitude(self, curve: Curve, readings: Values, values: Sequence[Values]) -> Array:
+        return self.score(curve, readings, values).log_amplitude
 
     def excess(self, miss: Values) -> Values:
         return np.expm1(miss) ** 2

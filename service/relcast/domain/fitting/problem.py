@@ -111,7 +111,10 @@ class FittingProblem:
 
     def growth(self, position: list[float]) -> MeanValueFunction:
         trial = self.trial(np.array([position]))
-        log_amplitude = self.score(trial).log_amplitude if self.anchor is None else self.anchored(trial, self.anchor)
+        if self.anchor is None:
+            log_amplitude = self.objective.find_log_amplitude(self.curve, trial.readings, trial.values)
+        else:
+            log_amplitude = self.anchored(trial, self.anchor)
         clock = trial.clock
         if isinstance(self.clock, Curve):
             assert isinstance(clock, CurveClock)

@@ -11,6 +11,7 @@ from relcast.domain.data import Array
 from relcast.domain.fitting.newton import Minimum, Newton, Vector
 from relcast.domain.fitting.objectives import SquaredError
 from relcast.domain.fitting.problem import FittingProblem
+from relcast.domain.fitting.start_tables import look_up_start
 
 # In units of log-likelihood.
 TOLERANCE = 1e-7
@@ -78,12 +79,16 @@ def find_best_position(problem: FittingProblem) -> Minimum:
 
 
 def _search_from_starts(problem: FittingProblem) -> Minimum:
+    descent, count = make_descent(problem), _count_starts(problem)
+    if count == 1 and (start := look_up_start(problem)):
+        first = descent.descend(start, TOLERANCE, MOST_ITERATIONS)
+        if first.settled:
+            return first
     points, dimensions = make_start_grid(problem), len(problem.free)
     losses = problem.coarse(GRID_DATA_SIZE * dimensions if dimensions > 2 else GRID_DATA_SIZE).loss(points)
     # argsort puts NaN last.
     order = np.argsort(np.where(losses > -np.inf, losses, np.inf), kind="stable")
-    descent = make_descent(problem)
-    if (count := _count_starts(problem)) == 1:
+    if count == 1:
         first = descent.descend(points[order[0]].tolist(), TOLERANCE, MOST_ITERATIONS)
         if first.settled:
             return first

@@ -90,7 +90,7 @@ def estimate_dispersion(data: Failures, fitted: Array, parameters: int) -> float
     cells = min(int(data.failures / LEAST_EXPECTED_IN_CELL), MOST_CELLS)
     if cells <= parameters:
         return math.nan
-    ends = np.searchsorted(fitted, fitted[-1] / cells * np.arange(1, cells + 1)).clip(max=len(fitted) - 1)
+    ends = np.minimum(fitted.searchsorted(fitted[-1] / cells * np.arange(1, cells + 1)), len(fitted) - 1)
     ends[-1] = len(fitted) - 1
     expected, observed = fitted[ends], data.cumulative[ends]
     expected[1:], observed[1:] = expected[1:] - expected[:-1], observed[1:] - observed[:-1]
