@@ -17,6 +17,7 @@ PARTS = {
     "trackers": trackers.forecast_a_large_project,
     "limits": limits.refuse_large_tables,
     "sync": connections.large_sync,
+    "moves": connections.large_moves,
     "scale": scale.at_two_sizes,
     "load": load.under_load,
     "idle": load.start_and_idle,

@@ -104,3 +104,9 @@ def timed(action: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
 def print_table(names: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in (names, ["---"] * len(names), *rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def print_columns(heading: str, columns: dict[str, dict[str, str]]) -> None:
+    """Each column has the same titles, which become the rows."""
+    titles = next(iter(columns.values()))
+    print_table([heading, *columns], ([title, *(each[title] for each in columns.values())] for title in titles))

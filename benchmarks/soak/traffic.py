@@ -19,6 +19,9 @@ from relcast import examples
 from relcast.store.defect_sets import MOST_AT_ONCE
 
 PROJECT = "/v1/projects/soak"
+# Its one version has too many defects for a webhook to rename them at once.
+RENAMED = "/v1/projects/renamed"
+SECRET = "a-secret-for-the-soak"
 DATA = examples.ohba_pl1().model_dump(exclude_none=True)
 FIT = {"models": [{"model": "goel_okumoto"}], "include": []}
 PLAN = {
@@ -29,10 +32,17 @@ PLAN = {
 CREATED_AT = "2025-03-03T10:00:00Z"
 # Just too many to be stored under the project's lock.
 LARGE_IMPORT = MOST_AT_ONCE + 100
-LARGE_IMPORTS_PAUSE_SECONDS = 2
+LARGE_IMPORTS_PAUSE_SECONDS, RENAMES_PAUSE_SECONDS = 2, 8
 PATIENCE_SECONDS = 180
 # A call whose process is killed twice in a row is told that it may be too large, and here that is chance.
 PASSING_STATUSES = (413, 429, 503)
+
+
+def _make_issue(number: int, title: str | None = None) -> dict[str, Any]:
+    """A higher number has a later change, so its title is the newer one."""
+    updated = (datetime.fromisoformat(CREATED_AT) + timedelta(minutes=number)).isoformat()
+    issue = {"number": number, "created_at": CREATED_AT, "updated_at": updated, "labels": [{"name": "bug"}]}
+    return issue | {"milestone": {"id": 1, "number": 1, "title": title} if title else None}
 
 
 class Traffic:
@@ -42,13 +52,17 @@ class Traffic:
         self.defects: list[int] = []
         self.jobs: list[str] = []
         self.statuses: list[int] = []
-        self.large_imports = 0
+        self.large_imports = self.renames = 0
         self.call("POST", "/v1/projects", json={"key": "soak", "auto_refit": False})
         for release in ({"name": "appended"}, {"name": "fitted"}):
             self.call("POST", f"{PROJECT}/releases", json=release)
         self.call("POST", f"{PROJECT}/releases", json={"name": "tracked", "started_at": "2025-03-01T00:00:00Z"})
         self.call("PUT", f"{PROJECT}/releases/fitted/data", json=DATA)
-        self._secret = self.call("PUT", f"{PROJECT}/webhooks/github", json={})["secret"].encode()
+        self.call("POST", "/v1/projects", json={"key": "renamed", "auto_refit": False})
+        for project in (PROJECT, RENAMED):
+            self.call("PUT", f"{project}/webhooks/github", json={"secret": SECRET})
+        issues = [_make_issue(number, "0.0") for number in range(1, LARGE_IMPORT + 1)]
+        self.call("POST", f"{RENAMED}/imports", files={"file": ("issues.json", json.dumps(issues).encode())})
 
     def call(self, method: str, path: str, headers: dict[str, str] | None = None, **request: Any) -> Any:
         headers, deadline = (
@@ -74,11 +88,18 @@ class Traffic:
 
     def deliver_webhook(self) -> None:
         number = next(self._numbers)
-        issue = {"number": number, "created_at": CREATED_AT, "labels": [{"name": "bug"}]}
-        body = json.dumps({"action": "opened", "issue": issue}).encode()
-        signature = "sha256=" + hmac.new(self._secret, body, hashlib.sha256).hexdigest()
-        self.call("POST", f"{PROJECT}/webhooks/github", {"X-Hub-Signature-256": signature}, content=body)
+        self._deliver(PROJECT, _make_issue(number))
         self.defects.append(number)
+
+    def deliver_rename(self) -> None:
+        self._deliver(RENAMED, _make_issue(LARGE_IMPORT + self.renames + 1, f"{self.renames + 1}.0"))
+        self.renames += 1
+        time.sleep(RENAMES_PAUSE_SECONDS)
+
+    def _deliver(self, project: str, issue: dict[str, Any]) -> None:
+        body = json.dumps({"action": "opened", "issue": issue}).encode()
+        signature = "sha256=" + hmac.new(SECRET.encode(), body, hashlib.sha256).hexdigest()
+        self.call("POST", f"{project}/webhooks/github", {"X-Hub-Signature-256": signature}, content=body)
 
     def import_export(self) -> None:
         numbers = [next(self._numbers) for _ in range(5)]
@@ -102,6 +123,14 @@ class Traffic:
         sizes = [each["defects"] for each in listed if each["name"].endswith(".0")]
         if len(sizes) < acknowledged or (sizes and sizes != [0] * (len(sizes) - 1) + [LARGE_IMPORT]):
             raise RuntimeError(f"After {acknowledged} large imports, their releases hold {sizes} defects")
+
+    def check_rename_is_whole(self) -> tuple[str, int]:
+        """Give the release's name, and the number of its defects."""
+        least = LARGE_IMPORT + self.renames
+        found = [(each["name"], each["defects"]) for each in self.call("GET", f"{RENAMED}/releases")["items"]]
+        if len(found) != 1 or found[0][1] < least:
+            raise RuntimeError(f"One release should hold at least {least} defects, but the releases are {found}")
+        return found[0]
 
     def analyse(self) -> None:
         self.call("POST", "/v1/analyses", json={"data": DATA, **FIT})
@@ -133,4 +162,9 @@ class Traffic:
                 self.call("GET", job["result_url"])
             else:
                 faults.append(f"job {job_id} is {job['status']}: {job['error']}")
+        deadline, wanted = time.monotonic() + PATIENCE_SECONDS, (f"{self.renames}.0", LARGE_IMPORT + self.renames)
+        while (found := self.check_rename_is_whole()) != wanted and time.monotonic() < deadline:
+            time.sleep(1)
+        if found != wanted:
+            faults.append(f"the renamed release has the name and defects {found}, and not {wanted}")
         return faults

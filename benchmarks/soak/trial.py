@@ -21,6 +21,7 @@ from relcast.store.tables import DefectSetRow
 KILLS = 200
 MEAN_SECONDS_BETWEEN_KILLS = 0.8
 SENDERS_PAUSE_SECONDS = 0.3
+PROJECTS = 2
 KINDS = ("API", "worker", "pool")
 
 
@@ -33,7 +34,8 @@ def _kill_under_load(cluster: Cluster, traffic: Traffic, kills: int, seconds: fl
             action()
 
     writes = (traffic.append_period, traffic.deliver_webhook, traffic.import_export, traffic.import_large_export)
-    actions = (*writes, traffic.check_large_import_is_whole, traffic.analyse, traffic.run_fit, traffic.run_plan)
+    checks = (traffic.check_large_import_is_whole, traffic.check_rename_is_whole)
+    actions = (*writes, traffic.deliver_rename, *checks, traffic.analyse, traffic.run_fit, traffic.run_plan)
     with ThreadPoolExecutor(len(actions)) as threads:
         senders = [threads.submit(repeat, action) for action in actions]
         try:
@@ -49,14 +51,14 @@ def _kill_under_load(cluster: Cluster, traffic: Traffic, kills: int, seconds: fl
 
 
 def _wait_for_clearing(url: str) -> tuple[int, int]:
-    """Give the number of drafts that were begun, and of the sets of defects left beside the project's own."""
+    """Give the number of drafts that were begun, and of the sets of defects left beside the projects' own."""
     deadline = time.monotonic() + PATIENCE_SECONDS
     with closing(Database(url)) as database:
         while True:
             with database.reading() as session:
                 newest, count = session.execute(select(func.max(DefectSetRow.id), func.count())).one()
-            if count == 1 or time.monotonic() > deadline:
-                return newest - 1, count - 1
+            if count == PROJECTS or time.monotonic() > deadline:
+                return newest - PROJECTS, count - PROJECTS
             time.sleep(1)
 
 
@@ -78,12 +80,12 @@ def kill_at_random(kills: int = KILLS, seconds: float = math.inf, databases: Seq
         refusals = ", ".join(f"{traffic.statuses.count(status)} of {status}" for status in PASSING_STATUSES)
         acknowledged = [
             *map(len, (traffic.periods, traffic.defects, traffic.jobs)),
-            f"{traffic.large_imports} in {drafts}",
+            *(traffic.large_imports, traffic.renames, drafts),
         ]
         rows.append([kind, f"{took:.0f}", *(killed[each] for each in KINDS), *acknowledged, refusals, len(found)])
         faults += found
     kill_names = (f"{each} kills" for each in KINDS)
-    stored_names = ("Periods", "Defects", "Jobs", "Large imports, in drafts")
+    stored_names = ("Periods", "Defects", "Jobs", "Large imports", "Large renames", "Drafts")
     print_table(("Database", "Seconds", *kill_names, *stored_names, "Sent again", "Faults"), rows)
     if faults:
         raise SystemExit("\n".join(faults))
