@@ -1,4 +1,4 @@
-"""The index of names, and the webhook deliveries whose consequences are left to a worker."""
+"""The index of names, and the webhook deliveries whose consequences await a draft."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -21,7 +21,6 @@ def upgrade() -> None:
         sa.Column("issue", sa.Text(), nullable=False),
         _belong_to("deferred_deliveries", "project"),
         sa.PrimaryKeyConstraint("id", name="pk_deferred_deliveries"),
-        sqlite_autoincrement=True,
     )
 
 

@@ -62,7 +62,7 @@ def test_deletions_that_are_doubted_or_whose_connection_has_gone_are_not_made(lo
     bench, tracker, seen = loaded
     tracker.delete(*range(1, 31))
     assert bench.sync(full=True) == "too_many_deletions"
-    make_in_draft = large_changes.make_in_draft
-    monkeypatch.setattr(large_changes, "make_in_draft", lambda *given: remove(bench) or make_in_draft(*given))
+    drafting = large_changes.drafting
+    monkeypatch.setattr(large_changes, "drafting", lambda *given, check: remove(bench) or drafting(*given, check=check))
     assert bench.run(bench.ask(confirm_deletions=True)).status == "cancelled"
     assert (seen, len(bench.issues)) == ([], 35)

@@ -15,7 +15,7 @@ from relcast.ingest.webhooks import read_delivery
 from relcast.schemas.projects import NewProject
 from relcast.schemas.reading import ReadOptions
 from relcast.schemas.upload import ImportRequest
-from relcast.services import defects, imports, projects, pulls
+from relcast.services import defects, deliveries, imports, projects, pulls
 from relcast.store.defects import select_defects
 from relcast.store.migration import open_database
 from relcast.store.releases import get_release_names, load_releases
@@ -179,7 +179,7 @@ def make_history(shape, chance):
 
 
 def deliver(session, project, shape, body):
-    defects.deliver(session, project, read_delivery(shape.name, {}, body))
+    deliveries.deliver(session, project, read_delivery(shape.name, {}, body))
 
 
 def store_export(session, project, content, complete):

@@ -20,7 +20,7 @@ from relcast.jobs.housekeeping import Housekeeper
 from relcast.schemas.plan import PlanRequest
 from relcast.schemas.projects import NewRelease, ProjectSettings, ReleaseChange
 from relcast.schemas.upload import ImportRequest
-from relcast.services import defect_updates, defects, keys, large_changes, placement, projects, releases
+from relcast.services import defect_updates, deliveries, keys, placement, projects, releases
 from relcast.store import defect_sets, drafts, giving_way, project_turns
 from relcast.store.project_copy import ProjectCopy
 from relcast.store.releases import load_releases
@@ -171,7 +171,7 @@ def test_webhooks_and_other_projects_go_on_between_the_steps_and_readers_see_non
         # The first two try the change under the lock, and start the draft.
         if 2 < step < 20:
             for each in (key, without, twin):
-                large_changes.receive_delivery(store, each, draw_delivery(step), "")
+                deliveries.receive_delivery(store, each, draw_delivery(step), "")
             create_release(other, NewRelease(name=str(step)), make_context(store, other))
         assert read_state(store, key) == read_state(store, without)
 
@@ -190,7 +190,7 @@ def test_a_kill_at_any_step_stores_nothing_and_housekeeping_clears_the_rest(stor
 
         def kill(step, last=last):
             if step == last:
-                large_changes.receive_delivery(store, key, bug(f"acknowledged-{last}"), "")
+                deliveries.receive_delivery(store, key, bug(f"acknowledged-{last}"), "")
                 raise KilledError
 
         with contextlib.suppress(KilledError), between_steps(kill):
@@ -286,7 +286,7 @@ def test_deliveries_that_never_let_up_do_not_keep_a_draft_from_ending(store, bet
     def deliver_several(step):
         assert step < 30
         for _ in range(drafts.FEW_DELIVERIES + 1):
-            large_changes.receive_delivery(store, key, bug(next(numbers)), "")
+            deliveries.receive_delivery(store, key, bug(next(numbers)), "")
 
     with between_steps(deliver_several):
         import_bugs(store, key, 9, release="1.0")
@@ -355,10 +355,10 @@ def test_a_rename_places_only_the_defects_of_its_version(store, placed):
     key = make_project(store, [bug(number, versions=["1.0"]) for number in range(20)])
     create_release(key, NewRelease(name="Ä_%"), make_context(store, key))
     with locked(store, key) as (session, project):
-        defects.deliver(session, project, report("first", "Ä_%"))
+        deliveries.deliver(session, project, report("first", "Ä_%"))
         defect_updates.write(session, project, [bug("story", type="Story", fix_versions=["Ä_%"])])
         placed.clear()
-        defects.deliver(session, project, report("second", "2.0", 5))
+        deliveries.deliver(session, project, report("second", "2.0", 5))
     assert sorted(placed) == ["first", "second", "story"]
     _, stored_releases, stored_defects = read_state(store, key)
     assert [(each["name"], each["defects"]) for each in stored_releases] == [("1.0", 20), ("2.0", 2)]

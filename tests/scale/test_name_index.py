@@ -8,7 +8,7 @@ from sqlalchemy import event
 
 from relcast.errors import ConflictError
 from relcast.schemas.projects import NewRelease
-from relcast.services import defects, release_dates, release_making, release_moves, releases
+from relcast.services import deliveries, release_dates, release_making, release_moves, releases
 from relcast.services.placement import Placer
 from relcast.store.releases import load_releases
 from relcast.store.tables import ReleaseRow, VersionNameRow, VersionRow, now
@@ -52,16 +52,16 @@ def make_history(store, size):
         release_dates.record_versions(session, project, [*versions, Version("2.0", day(500), True)], "list", now())
         release_making.create_missing(session, project, [each.name for each in versions])
         for each in range(size):
-            defects.deliver(session, project, report(each, each))
+            deliveries.deliver(session, project, report(each, each))
     return key
 
 
 @pytest.mark.parametrize(
     "change",
     [
-        lambda session, project: defects.deliver(session, project, report("named", 1)),
-        lambda session, project: defects.deliver(session, project, bug("by its date", 495)),
-        lambda session, project: defects.deliver(session, project, bug("unassigned", versions=["9.9"])),
+        lambda session, project: deliveries.deliver(session, project, report("named", 1)),
+        lambda session, project: deliveries.deliver(session, project, bug("by its date", 495)),
+        lambda session, project: deliveries.deliver(session, project, bug("unassigned", versions=["9.9"])),
         lambda session, project: release_making.add_release(session, project, NewRelease(name="2.0")),
         lambda session, project: release_making.add_release(
             session, project, NewRelease(name="2.0", started_at=day(400))
@@ -131,5 +131,5 @@ def test_a_release_is_found_by_the_name_and_aliases_that_it_has_now(store):
         with release_moves.following_releases(session, project):
             release.name, release.aliases = "Autumn", ["2.0"]
         reports = [bug(name, versions=[name]) for name in ("autumn", "v2.0", "1.0")]
-        found = [defects.deliver(session, project, each).defect.release for each in reports]
+        found = [deliveries.deliver(session, project, each).defect.release for each in reports]
     assert found == ["Autumn", "Autumn", None]

@@ -11,7 +11,7 @@ from relcast.api.routes.projects import change_project, change_release, create_r
 from relcast.errors import ConflictError, InputError, NotFoundError
 from relcast.schemas.data import FAILURE_DATA
 from relcast.schemas.projects import NewRelease, ProjectSettings, ReleaseChange
-from relcast.services import date_imports, defect_updates, defects, releases
+from relcast.services import date_imports, defect_updates, deliveries, releases
 from relcast.store.tables import DefectRow
 from relcast.trackers.merging import Channel, Origin
 from relcast.trackers.versions import Version
@@ -119,9 +119,19 @@ def test_a_webhook_that_ends_a_plan_or_titles_a_milestone_places_only_their_defe
         release.released_at, release.date_source = day(10), "plan"
     placed.clear()
     with locked(store, key) as (session, project):
-        defects.deliver(session, project, bug("new", milestone="1.0", version_keys={"milestone:7": "1.0"}))
+        deliveries.deliver(session, project, bug("new", milestone="1.0", version_keys={"milestone:7": "1.0"}))
     assert sorted(placed) == ["new", "planned", "untitled"]
     assert not find_misplaced(store, key)
+
+
+def test_a_new_release_ends_anothers_plan_that_has_passed(store):
+    key = make_project(store, [bug("planned", 20, versions=["2.0"])])
+    with locked(store, key) as (session, _):
+        release = releases.find(session, key, "2.0")
+        release.released_at, release.date_source = day(10), "plan"
+    create_release(key, NewRelease(name="5.0"), make_context(store, key))
+    with store.reading() as session:
+        assert releases.find(session, key, "2.0").released_at is None
 
 
 def test_defects_from_an_earlier_format_are_placed_once(store, placed):

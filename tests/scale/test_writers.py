@@ -13,7 +13,7 @@ from relcast.api import context as contexts
 from relcast.api.routes import webhooks
 from relcast.api.service import DELIVERIES_AT_ONCE, WRITERS_AT_ONCE
 from relcast.jobs import housekeeping
-from relcast.services import defects, keys, projects
+from relcast.services import deliveries, keys, projects
 from relcast.store import refits
 from tests.support.servers import eventually
 from tests.support.stores import bug, make_context, make_project
@@ -26,7 +26,7 @@ def test_the_writers_that_wait_for_one_project_hold_no_connection(store, monkeyp
 
     def write_one(number):
         with context.writing() as session:
-            defects.deliver(session, projects.find(session, key, lock=True), bug(number))
+            deliveries.deliver(session, projects.find(session, key, lock=True), bug(number))
 
     with ThreadPoolExecutor(20) as writers:
         with context.writing() as session:

@@ -12,10 +12,10 @@ from sqlalchemy.orm import Session
 from relcast.api.metrics import Metrics
 from relcast.jobs.pool import Pool
 from relcast.jobs.worker import Worker
+from relcast.services.large_changes import writing_in_order
 from relcast.services.queue import Queue
 from relcast.settings import Settings
 from relcast.store.database import Database
-from relcast.store.project_turns import writing_project
 
 # The server's threads that one project's deliveries, and its other writers, may hold. The rest wait without one.
 WRITERS_AT_ONCE = 8
@@ -43,7 +43,7 @@ class Service:
 
     def writing(self, project: str | None) -> AbstractContextManager[Session]:
         """However many writers wait for one project, they hold one connection between them."""
-        return writing_project(self.database, project) if project else self.database.writing()
+        return writing_in_order(self.database, project) if project else self.database.writing()
 
     def admit_writer(self, project: str) -> AbstractAsyncContextManager[None]:
         return self._admit(self._writers.setdefault(project, asyncio.Semaphore(WRITERS_AT_ONCE)))

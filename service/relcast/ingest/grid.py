@@ -119,6 +119,6 @@ def cell_to_text(cell: Cell) -> str:
 
 @lru_cache(maxsize=4096)
 def cell_to_name(cell: Cell) -> str:
-    """Like `text_of`, but empty for the ways in which tools write that there is no value."""
+    """Like `cell_to_text`, but empty for the ways in which tools write that there is no value."""
     text = cell_to_text(cell)
     return "" if text.casefold() in _NOTHING else text

@@ -27,7 +27,6 @@ from relcast.settings import Settings
 from relcast.store import defect_sets, jobs
 from relcast.store.connections import load_listed, lock_connection
 from relcast.store.database import Database
-from relcast.store.project_turns import writing_project
 from relcast.store.tables import ConnectionRow, JobRow, now
 from relcast.text import about_connections
 from relcast.trackers.pulling.interface import Source, Target
@@ -159,14 +158,17 @@ class SyncAttempt:
 
     @contextlib.contextmanager
     def _step(self) -> Iterator[tuple[Session, ConnectionRow]]:
+        with _interrupted_by_database(), large_changes.writing_in_order(self._database, self._project_key) as session:
+            yield session, self._lock_own_connection(session)
+
+    def _lock_own_connection(self, session: Session) -> ConnectionRow:
         """A worker that was given up for dead may wake, so each step first checks that the job is still its own."""
         job = self._job
         is_own = (JobRow.status == "running", JobRow.attempts == job.attempts, JobRow.workflow_id == job.workflow_id)
-        with _interrupted_by_database(), writing_project(self._database, self._project_key) as session:
-            connection = lock_connection(session, self._connection_id)
-            if connection is None or not jobs.move(session, job.id, *is_own, status="running"):
-                raise _SupersededError
-            yield session, connection
+        connection = lock_connection(session, self._connection_id)
+        if connection is None or not jobs.move(session, job.id, *is_own, status="running"):
+            raise _SupersededError
+        return connection
 
     @contextlib.contextmanager
     def _step_with_change(
@@ -182,15 +184,9 @@ class SyncAttempt:
                 result = change(session, connection)
             yield session, connection, result
             return
-
-        def change_copy(copy: Session) -> Result:
-            connection = copy.get(ConnectionRow, self._connection_id)
-            if connection is None or connection.job_id != self._job.id:
-                raise _SupersededError
-            return change(copy, connection)
-
-        with _interrupted_by_database():
-            result = large_changes.make_in_draft(self._database, self._project_key, change_copy)
+        draft = large_changes.drafting(self._database, self._project_key, check=self._lock_own_connection)
+        with _interrupted_by_database(), draft as copy:
+            result = change(copy, copy.get_one(ConnectionRow, self._connection_id))
         with self._step() as (session, connection):
             yield session, connection, result
 

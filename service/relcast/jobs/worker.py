@@ -13,7 +13,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from relcast import logs
 from relcast.jobs.housekeeping import Housekeeper
 from relcast.jobs.runner import Runner
-from relcast.services.large_changes import follow_up_deliveries
+from relcast.services.large_changes import finish_all_deferred
 from relcast.services.queue import APPLICATION, VERSION, WORKFLOW, Queue
 from relcast.settings import Settings
 from relcast.store.database import Database
@@ -70,7 +70,7 @@ class Worker:
         self._repeat(self._beat, self._stop_beating)
         self._repeat(self._housekeeper.do_chores, self._stop_chores)
         # Apart from the chores, which a large change would hold up.
-        self._repeat(lambda: follow_up_deliveries(self._database), self._stop_chores)
+        self._repeat(lambda: finish_all_deferred(self._database), self._stop_chores)
         logs.event("worker started", worker=self._id, processes=self._settings.job_processes)
 
     def _beat(self) -> None:

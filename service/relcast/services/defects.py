@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import get_args
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from relcast.errors import NotFoundError
 from relcast.ingest.formats.csv_export import write_csv
-from relcast.schemas.defects import Changes, Defect, DefectFilter, Delivery, Outcome
-from relcast.services import completeness, defect_updates, placement, release_moves, releases, version_names
+from relcast.schemas.defects import Defect, DefectFilter
+from relcast.services import defect_updates, placement, releases
 from relcast.store.defects import select_defects
 from relcast.store.releases import get_release_names
 from relcast.store.tables import DefectRow, ProjectRow, now
@@ -56,41 +55,6 @@ def remove(session: Session, project: ProjectRow, external_id: str) -> None:
     (stored,) = placement.load_defects(session, DefectRow.id == find(session, project, external_id).id)
     report = replace(stored.issue, deleted=True, updated_at=max(now(), stored.issue.updated_at or now()))
     defect_updates.upsert(session, project, [report], Origin(Channel.PROGRAM))
-
-
-def store_delivery(
-    session: Session, project: ProjectRow, issue: Issue, id_prefix: str, *, alone: bool = False
-) -> Changes:
-    """A tracker pauses a webhook that is refused, so an issue with nowhere to go is stored unassigned.
-
-    `alone` touches no other defect, and leaves the caller to see to `follow_up_delivery`.
-    """
-    completeness.note_feed(project, id_prefix)
-    if alone:
-        version_names.give_stored_names(session, project, id_prefix, [issue])
-    else:
-        follow_up_delivery(session, project, issue, id_prefix)
-    changes = defect_updates.store_reports(session, project, [issue], Origin(Channel.WEBHOOK), Changes(), refuse=False)
-    completeness.note_live_reports(session, project, [issue])
-    return changes
-
-
-def follow_up_delivery(session: Session, project: ProjectRow, issue: Issue, id_prefix: str) -> None:
-    """Store what a delivery means for other defects: a version's new name, or a planned date that has passed."""
-    version_names.follow_names(session, project, id_prefix, Origin(Channel.WEBHOOK), issues=[issue])
-    release_moves.drop_overdue_plans(session, project)
-
-
-def deliver(
-    session: Session, project: ProjectRow, issue: Issue, id_prefix: str = "", *, alone: bool = False
-) -> Delivery:
-    changes = store_delivery(session, project, issue, id_prefix, alone=alone)
-    outcome = next(each for each in get_args(Outcome) if getattr(changes, each))
-    row = session.scalar(select_defects(project).where(DefectRow.external_id == issue.external_id))
-    return Delivery(
-        outcome="deleted" if issue.deleted and row is None else outcome,
-        defect=to_responses(session, project, [row])[0] if row else None,
-    )
 
 
 def to_responses(session: Session, project: ProjectRow, rows: Sequence[DefectRow]) -> list[Defect]:

@@ -1,35 +1,37 @@
-"""Changes that may touch any number of a project's defects, and the webhooks that arrive meanwhile."""
+"""Changes that may touch any number of a project's defects, in their order with the deliveries that were deferred."""
 
-import contextlib
 import logging
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from typing import TypeVar
 
-from pydantic import TypeAdapter
-from sqlalchemy import delete, exists, select
-from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
 from relcast import logs
-from relcast.errors import BusyError
-from relcast.schemas.defects import Delivery
-from relcast.services import defects, projects
+from relcast.services import deliveries, projects
 from relcast.store import defect_sets, drafts
 from relcast.store.database import Database
 from relcast.store.defect_sets import TooManyDefectsError, limiting_defects
 from relcast.store.giving_way import giving_way
 from relcast.store.project_copy import ProjectCopy
-from relcast.store.project_turns import writing_beside_draft, writing_project
-from relcast.store.tables import DeferredDeliveryRow, DraftDeliveryRow, DraftRow, ProjectRow
-from relcast.trackers.issue import Issue
+from relcast.store.project_turns import has_deferred_deliveries, list_projects_awaiting_draft, writing_project
 
 Result = TypeVar("Result")
-_ISSUE = TypeAdapter(Issue)
-# Deferred deliveries in one round. Many more than a few gather only while no worker runs.
-MOST_FOLLOWED_UP = 200
+
+
+class _NothingDeferredError(Exception):
+    """Another writer's draft came first."""
+
+
+@contextmanager
+def writing_in_order(database: Database, key: str) -> Iterator[Session]:
+    """With the project locked, once every delivery that came before has been stored in full."""
+    while True:
+        with writing_project(database, key) as session:
+            if not has_deferred_deliveries(session, key):
+                yield session
+                return
+        _finish_deferred(database, key)
 
 
 def make_change(
@@ -39,85 +41,62 @@ def make_change(
 
     So `change` may run twice. If it handles defects, it may write only what `ProjectCopy` writes back, and no job.
     """
-    with contextlib.suppress(TooManyDefectsError), writing_project(database, key) as session, limiting_defects(session):
+    with (
+        suppress(TooManyDefectsError),
+        writing_in_order(database, key) as session,
+        limiting_defects(session),
+    ):
         return change(session)
-    return make_in_draft(database, key, change, reply_key)
+    with drafting(database, key, reply_key) as copy:
+        return change(copy)
 
 
-def make_in_draft(
-    database: Database, key: str, change: Callable[[Session], Result], reply_key: str | None = None
-) -> Result:
-    def repeat_delivery(session: Session, delivery: DraftDeliveryRow) -> None:
-        issue = _ISSUE.validate_json(delivery.issue)
-        defects.store_delivery(session, projects.find(session, key), issue, delivery.id_prefix)
-
-    with drafts.drafting(database, key, repeat_delivery, reply_key) as session:
-        return change(session)
+@contextmanager
+def drafting(
+    database: Database, key: str, reply_key: str | None = None, check: drafts.Check | None = None
+) -> Iterator[Session]:
+    """Give a session on a copy of the project, which has every delivery in full. See `drafts.drafting`."""
+    with drafts.drafting(
+        database, key, lambda copy, delivery: deliveries.repeat_in_draft(copy, key, delivery), reply_key, check
+    ) as copy:
+        deliveries.finish_deferred(copy, key)
+        yield copy
 
 
 def try_change(database: Database, key: str, change: Callable[[Session], Result]) -> Result:
-    """A dry run: give what `make_change` would, and store nothing."""
-    with contextlib.suppress(TooManyDefectsError), writing_project(database, key) as session, limiting_defects(session):
+    """A dry run: give what `make_change` would, and store nothing of it."""
+    with (
+        suppress(TooManyDefectsError),
+        writing_in_order(database, key) as session,
+        limiting_defects(session),
+    ):
         result = change(session)
         session.rollback()
         return result
-    with contextlib.closing(ProjectCopy()) as copy, giving_way(copy.session, database):
+    with closing(ProjectCopy()) as copy, giving_way(copy.session, database):
         with database.reading() as snapshot:
             copy.fill(snapshot, projects.find(snapshot, key))
         return change(copy.session)
 
 
-def receive_delivery(database: Database, key: str, issue: Issue, id_prefix: str) -> Delivery:
-    """It waits for no draft and makes none, since a tracker soon gives up on a webhook and may never send it again.
-
-    If it would move many other defects, as by renaming their version, only its issue is stored now.
-    """
-    report = _ISSUE.dump_json(issue).decode()
-
-    def deliver(session: Session, *, alone: bool) -> Delivery:
-        project = projects.find(session, key)
-        drafts.note_delivery(session, project, id_prefix, report)
-        if alone:
-            session.add(DeferredDeliveryRow(project_id=project.id, id_prefix=id_prefix, issue=report))
-        # A copy, since storing puts the stored names into it, and the first attempt's are taken back.
-        return defects.deliver(session, project, replace(issue), id_prefix, alone=alone)
-
-    with (
-        contextlib.suppress(TooManyDefectsError),
-        writing_beside_draft(database, key) as session,
-        limiting_defects(session),
-    ):
-        return deliver(session, alone=False)
-    with writing_beside_draft(database, key) as session:
-        return deliver(session, alone=True)
-
-
-def follow_up_deliveries(database: Database) -> None:
-    """Make the large changes that deliveries left undone. Making one twice does no harm, so any worker may try."""
-    has_draft = exists().where(DraftRow.project_id == ProjectRow.id)
-    query = select(ProjectRow.key, DeferredDeliveryRow).join(DeferredDeliveryRow).where(~has_draft)
-    by_project = defaultdict(list)
+def finish_all_deferred(database: Database) -> None:
+    """For a worker, so that deferred deliveries do not wait for their project's next write."""
     with database.reading() as session:
-        for key, delivery in session.execute(query.order_by(DeferredDeliveryRow.id).limit(MOST_FOLLOWED_UP)):
-            by_project[key].append(delivery)
-    for key, deliveries in by_project.items():
+        keys = list_projects_awaiting_draft(session)
+    for key in keys:
         try:
-            make_change(database, key, partial(_follow_up, key, deliveries))
-        except (BusyError, SQLAlchemyError):
-            continue
+            _finish_deferred(database, key)
         except Exception as error:
-            # Trying again would end alike, and hold the project each time. A later report asks for the change again.
-            logs.event("a webhook's change failed", logging.ERROR, error, project=key)
-        with database.writing() as session:
-            session.execute(
-                delete(DeferredDeliveryRow).where(DeferredDeliveryRow.id.in_(each.id for each in deliveries))
-            )
+            logs.event("deferred webhooks wait for another try", logging.WARNING, error, project=key)
 
 
-def _follow_up(key: str, deliveries: Sequence[DeferredDeliveryRow], session: Session) -> None:
-    project = projects.find(session, key)
-    for delivery in deliveries:
-        defects.follow_up_delivery(session, project, _ISSUE.validate_json(delivery.issue), delivery.id_prefix)
+def _finish_deferred(database: Database, key: str) -> None:
+    def check(session: Session) -> None:
+        if not has_deferred_deliveries(session, key):
+            raise _NothingDeferredError
+
+    with suppress(_NothingDeferredError), drafting(database, key, check=check):
+        pass
 
 
 def delete_project(database: Database, key: str) -> None:

@@ -61,7 +61,7 @@ def apply_dates(
 ) -> list[str]:
     """Gives the warnings. The versions `listed` in a table or list overrule a person. The caller places the defects.
 
-    With `keys`, it dates only the releases that are filed under no others.
+    With `keys`, it dates only the releases whose keys in the index of names are all among those.
     """
     if not (versions := load_versions(session, project, keys)):
         return []

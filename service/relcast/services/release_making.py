@@ -16,6 +16,7 @@ from relcast.trackers.versions import parse_version_name, version_sort_key
 
 def add_release(session: Session, project: ProjectRow, new: NewRelease) -> ReleaseRow:
     """Create it, with the dates that are known for its version and the defects that belong to it."""
+    release_moves.drop_overdue_plans(session, project)
     keys = make_release_keys(new.name, new.aliases)
     keys |= collect_keys(release_dates.find_rivals(session, project, keys))
     with release_moves.following_releases(session, project, keys):

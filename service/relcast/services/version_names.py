@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session
 
 from relcast.services import release_moves, version_renames
 from relcast.services.version_renames import Rename
+from relcast.store.database import MOST_SOUGHT
 from relcast.store.defects import is_from_feed
-from relcast.store.name_index import MOST_KEYS
 from relcast.store.tables import DefectRow, ProjectRow, VersionNameRow, now
 from relcast.trackers.interface import get_milestone_id, make_key
 from relcast.trackers.issue import Issue
@@ -74,7 +74,7 @@ def _load_names(
     keys = {*seen, *(key for issue in issues for key in issue.version_keys or ())}
     keys |= {make_key("milestone", each) for each in {issue.milestone_id for issue in issues}}
     query = select(VersionNameRow).where(VersionNameRow.project_id == project.id, VersionNameRow.feed == feed)
-    if len(keys) <= MOST_KEYS:
+    if len(keys) <= MOST_SOUGHT:
         query = query.where(VersionNameRow.key.in_(keys) | (cast(VersionNameRow.former_names, Text) != "{}"))
     return {row.key: row for row in session.scalars(query)}
 
@@ -129,7 +129,7 @@ def _title_waiting_defects(session: Session, project: ProjectRow, feed: str, nam
         DefectRow.milestone.is_(None) | (DefectRow.milestone == ""),
         is_from_feed(project, feed),
     )
-    is_new = DefectRow.milestone_id.in_(keys) if len(keys) <= MOST_KEYS else DefectRow.milestone_id != ""
+    is_new = DefectRow.milestone_id.in_(keys) if len(keys) <= MOST_SOUGHT else DefectRow.milestone_id != ""
     ids = session.scalars(select(DefectRow.milestone_id).where(*waiting, is_new).distinct()).all()
     known = {each: keys[each] for each in ids if each in keys}
     if not known:

@@ -20,6 +20,8 @@ from relcast.errors import InputError
 from relcast.store.tables import Base
 
 TIMEOUT_SECONDS = 30.0
+# A search for more values than this reads everything instead, which keeps within the databases' limits on parameters.
+MOST_SOUGHT = 2_000
 Row = TypeVar("Row")
 
 

@@ -10,8 +10,7 @@ from sqlalchemy import ColumnElement, Function, Select, and_, exists, func, lite
 from sqlalchemy.orm import Session, aliased
 
 from relcast.schemas.base import Severity
-from relcast.store.database import is_sqlite
-from relcast.store.name_index import MOST_KEYS
+from relcast.store.database import MOST_SOUGHT, is_sqlite
 from relcast.store.tables import DefectRow, NamingKeyRow, ProjectRow
 
 # The `naming` of the issues that do not count, which no change to the releases can move. All others are greater.
@@ -71,10 +70,11 @@ def load_one_of_each_naming(
     is_own = DefectRow.set_id == project.defect_set_id
     sample = aliased(DefectRow)
     # With `==`, PostgreSQL may expect a match at once and read the table, to its end for a naming that is out of use.
+    # This finds a defect of the next naming instead, which only adds to what is surveyed.
     first = select(sample.id).where(sample.set_id == project.defect_set_id, sample.naming >= NamingKeyRow.naming)
     ids = select(first.order_by(sample.naming).limit(1).scalar_subquery()).select_from(NamingKeyRow)
     ids = ids.where(NamingKeyRow.project_id == project.id)
-    if keys is not None and len(keys) <= MOST_KEYS:
+    if keys is not None and len(keys) <= MOST_SOUGHT:
         ids = ids.where(NamingKeyRow.key.in_(keys))
     if among is not None:
         ids = ids.where(exists().where(is_own, DefectRow.naming == NamingKeyRow.naming, among).correlate(NamingKeyRow))

@@ -24,7 +24,7 @@ from relcast.errors import BusyError
 from relcast.store import defect_sets, releases
 from relcast.store.database import Database, is_sqlite
 from relcast.store.giving_way import giving_way
-from relcast.store.project_copy import ProjectCopy, write_defects
+from relcast.store.project_copy import ProjectCopy, write_defects, write_namings
 from relcast.store.project_turns import writing_beside_draft, writing_project
 from relcast.store.projects import find_project
 from relcast.store.tables import DraftDeliveryRow, DraftRow, ProjectRow, now
@@ -36,6 +36,7 @@ RENEWALS_IN_A_LEASE = 10
 FEW_DELIVERIES = 3
 
 Repeat = Callable[[Session, DraftDeliveryRow], None]
+Check = Callable[[Session], object]
 
 
 def note_delivery(session: Session, project: ProjectRow, id_prefix: str, issue: str) -> None:
@@ -52,9 +53,14 @@ def _keep_release_ids(session: Session, set_id: int, last: int) -> None:
 
 
 @contextmanager
-def drafting(database: Database, key: str, repeat: Repeat, reply_key: str | None = None) -> Iterator[Session]:
-    """Give a session on a copy of the project. If the block ends well, the project becomes what the copy is."""
-    with _holding_draft(database, key) as set_id, closing(ProjectCopy()) as copy:
+def drafting(
+    database: Database, key: str, repeat: Repeat, reply_key: str | None = None, check: Check | None = None
+) -> Iterator[Session]:
+    """Give a session on a copy of the project. If the block ends well, the project becomes what the copy is.
+
+    `check` is called under the lock, once the draft's turn has come. It raises if the draft is no longer wanted.
+    """
+    with _holding_draft(database, key, check) as set_id, closing(ProjectCopy()) as copy:
         draft = _Draft(database, key, set_id, copy, repeat)
         releases.borrow_ids(copy.session, draft.reserve_release_id)
         with giving_way(copy.session, database):
@@ -66,9 +72,11 @@ def drafting(database: Database, key: str, repeat: Repeat, reply_key: str | None
 
 
 @contextmanager
-def _holding_draft(database: Database, key: str) -> Iterator[int]:
+def _holding_draft(database: Database, key: str, check: Check | None) -> Iterator[int]:
     """Give the id of the draft's set, by which the draft is known."""
     with writing_project(database, key) as session:
+        if check:
+            check(session)
         row = DraftRow(
             set_id=defect_sets.create_set(session),
             project_id=find_project(session, key).id,
@@ -121,6 +129,10 @@ class _Draft:
         return release_id
 
     def publish(self) -> None:
+        # Entries too many in the index of names do no harm, so these need not wait for the last transaction.
+        while namings := self._copy.take_new_namings():
+            with self._step() as session:
+                write_namings(session, namings)
         if self._copy.count_changed_defects() <= defect_sets.MOST_AT_ONCE and self._publish_in_place():
             return
         self._fill_set()
@@ -162,6 +174,8 @@ class _Draft:
             in_round_before = len(deliveries)
 
     def _end(self, session: Session, set_id: int) -> None:
+        while namings := self._copy.take_new_namings():
+            write_namings(session, namings)
         self._copy.write_all_but_defects(session)
         session.execute(update(ProjectRow).where(ProjectRow.key == self._key).values(defect_set_id=set_id))
         session.execute(delete(DraftRow).where(DraftRow.set_id == self._set_id))

@@ -17,8 +17,6 @@ from relcast.trackers.versions import fold_spelling, fold_to_line, opens_line
 
 # For the namings that may leave a defect's release to its date. No name has this key.
 BY_DATE_KEY = -1
-# A search for more keys than this reads everything instead, which keeps within the databases' limits on parameters.
-MOST_KEYS = 2_000
 
 
 @lru_cache(maxsize=4096)

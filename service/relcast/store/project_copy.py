@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from sqlalchemy import (
     ColumnElement,
+    Integer,
     StaticPool,
     Table,
     Text,
@@ -31,6 +32,9 @@ _TABLES = Base.metadata.tables
 _DEFECTS = _TABLES["defects"]
 # A row gets its id and its set where it arrives.
 _DEFECT_COLUMNS = [each for each in _DEFECTS.columns if each.name not in ("id", "set_id")]
+_NAMINGS = _TABLES["naming_keys"]
+# SQLite numbers a table's rows as they come, and no naming is ever deleted.
+_ROW_NUMBER = column("rowid", Integer)
 _WORK = (JobRow, ResultRow)
 # Within both databases' limits on parameters.
 _KEYS_IN_A_STATEMENT = 1_000
@@ -53,6 +57,7 @@ class ProjectCopy:
         self.session.execute(text("PRAGMA foreign_keys = ON"))
         self._own_rows: dict[Table, ColumnElement[bool]] = {}
         self._work_before: dict[tuple[type[Base], str], int | None] = {}
+        self._last_naming_taken = 0
 
     def fill(self, source: Session, project: ProjectRow, reply_key: str | None = None) -> None:
         """`reply_key` names the stored reply that the change will read and write."""
@@ -62,6 +67,8 @@ class ProjectCopy:
             self._copy(source, each, condition)
         self._copy(source, _TABLES["connections"], _TABLES["connections"].c.project_id == project.id)
         self._copy(source, _DEFECTS, DefectRow.set_id == project.defect_set_id)
+        self._copy(source, _NAMINGS, _NAMINGS.c.project_id == project.id)
+        self._last_naming_taken = self.session.scalar(select(func.max(_ROW_NUMBER)).select_from(_NAMINGS)) or 0
         # Jobs and results may be many and large. One of each release shows that it has some, and where they move.
         for work in _WORK:
             samples = select(func.min(work.id)).where(work.project_id == project.id).group_by(work.release_id)
@@ -103,6 +110,13 @@ class ProjectCopy:
         write_defects(target, set_id, list(map(tuple, rows)))
         self.session.execute(delete(_CHANGED).where(_CHANGED.c.external_id.in_(names)))
 
+    def take_new_namings(self) -> list[RawRow]:
+        """The next of the entries that the index of names has gained, for `write_namings`."""
+        query = select(_ROW_NUMBER, *_NAMINGS.columns).where(self._last_naming_taken < _ROW_NUMBER)
+        rows = self.session.execute(query.order_by(_ROW_NUMBER).limit(defect_sets.MOST_AT_ONCE)).all()
+        self._last_naming_taken = rows[-1][0] if rows else self._last_naming_taken
+        return [tuple(row[1:]) for row in rows]
+
     def write_all_but_defects(self, target: Session) -> None:
         """Make the project's other rows in `target` equal those here."""
         self.session.flush()
@@ -137,10 +151,16 @@ def write_defects(target: Session, set_id: int, rows: Sequence[RawRow]) -> None:
     write_raw(target, _DEFECTS, names, [(set_id, *row) for row in rows], unique=("set_id", "external_id"))
 
 
+def write_namings(target: Session, rows: Sequence[RawRow]) -> None:
+    write_raw(target, _NAMINGS, _NAMINGS.columns.keys(), rows, unique=_NAMINGS.columns.keys())
+
+
 def _list_own_rows(project: ProjectRow, reply_key: str | None) -> dict[Table, ColumnElement[bool]]:
-    """All that a change may write, besides defects. A table comes after those that it refers to."""
+    """All that a change may write, besides defects and their namings. A table comes after those that it refers to."""
     releases = select(ReleaseRow.id).where(ReleaseRow.project_id == project.id)
-    of_project = (_TABLES[name] for name in ("releases", "release_keys", "naming_keys", "versions", "version_names"))
+    of_project = (
+        _TABLES[name] for name in ("releases", "release_keys", "versions", "version_names", "deferred_deliveries")
+    )
     of_releases = (_TABLES[name] for name in ("release_data", "effort_logs", "pending_refits"))
     return {
         _TABLES["projects"]: ProjectRow.id == project.id,

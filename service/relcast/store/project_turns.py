@@ -1,7 +1,7 @@
 """How one project's writers wait: in line before they take a connection, and for a draft to end."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from sqlalchemy import delete, exists, select
@@ -9,11 +9,12 @@ from sqlalchemy.orm import Session
 
 from relcast.errors import BusyError
 from relcast.store.database import Database
-from relcast.store.tables import DraftRow, ProjectRow, now
+from relcast.store.tables import DeferredDeliveryRow, DraftRow, ProjectRow, now
 
 # Longer than the largest import takes.
 LONGEST_WAIT_SECONDS = 120
 POLL_SECONDS = 0.1
+_HAS_DEFERRED = exists().where(DeferredDeliveryRow.project_id == ProjectRow.id)
 
 
 @contextmanager
@@ -46,6 +47,16 @@ def has_draft(session: Session, key: str) -> bool:
         return False
     dropping = delete(DraftRow).where(DraftRow.set_id == set_id, DraftRow.expires_at <= now())
     return not session.connection().execute(dropping).rowcount
+
+
+def has_deferred_deliveries(session: Session, key: str) -> bool:
+    return bool(session.scalar(select(_HAS_DEFERRED).where(ProjectRow.key == key).select_from(ProjectRow)))
+
+
+def list_projects_awaiting_draft(session: Session) -> Sequence[str]:
+    """Give the keys of those that have deferred deliveries, and no draft that will take them up."""
+    is_drafting = exists().where(DraftRow.project_id == ProjectRow.id)
+    return session.scalars(select(ProjectRow.key).where(_HAS_DEFERRED, ~is_drafting)).all()
 
 
 def refuse_as_busy(key: str) -> BusyError:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from sqlalchemy import Select, exists, func, or_, select
 from sqlalchemy.orm import Session
 
-from relcast.store.database import is_sqlite
-from relcast.store.name_index import MOST_KEYS, make_search_keys
+from relcast.store.database import MOST_SOUGHT, is_sqlite
+from relcast.store.name_index import make_search_keys
 from relcast.store.tables import (
     DataRow,
     DateSource,
@@ -72,7 +72,7 @@ def load_outlines(session: Session, project: ProjectRow) -> list[ReleaseOutline]
 
 def load_releases_by_keys(session: Session, project: ProjectRow, keys: Collection[int]) -> list[ReleaseRow]:
     """Give those that the index of names has under these keys, and perhaps others, in their order."""
-    if len(keys) > MOST_KEYS:
+    if len(keys) > MOST_SOUGHT:
         return load_releases(session, project)
     filed = select(ReleaseKeyRow.release_id).where(ReleaseKeyRow.project_id == project.id, ReleaseKeyRow.key.in_(keys))
     return list(session.scalars(select(ReleaseRow).where(ReleaseRow.id.in_(filed)).order_by(ReleaseRow.position)))
@@ -137,6 +137,6 @@ def load_versions(session: Session, project: ProjectRow, keys: set[int] | None =
         wanted = [name for name in names if keys & make_search_keys([name])]
         if not wanted:
             return []
-        if len(wanted) <= MOST_KEYS:
+        if len(wanted) <= MOST_SOUGHT:
             query = query.where(VersionRow.name.in_(wanted))
     return list(session.scalars(query))

@@ -343,11 +343,9 @@ class DraftDeliveryRow(Base):
 
 
 class DeferredDeliveryRow(Base):
-    """A webhook's report whose issue is stored, while what it means for many other defects awaits a worker."""
+    """A webhook's report whose issue is stored, while what it means for other defects awaits a draft."""
 
     __tablename__ = "deferred_deliveries"
-    # Two workers may follow up the same reports, and the slower one must not take a newer report for one of them.
-    __table_args__ = ({"sqlite_autoincrement": True},)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     project_id: Mapped[int] = _owned_by("projects")

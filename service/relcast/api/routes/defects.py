@@ -78,13 +78,16 @@ def upsert_defect(
     response: Response,
 ) -> Defect:
     """Creates or replaces one defect."""
-    with context.writing() as session:
+
+    def store(session: Session) -> Defect:
         project = projects.find(session, key, lock=True)
         changes = defect_updates.write(session, project, [defect_updates.to_issue(external_id, fields)])
         response.status_code = 201 if changes.created else 200
-        return defects.to_responses(session, project, [defects.find(session, project, external_id, even_deleted=True)])[
-            0
-        ]
+        row = defects.find(session, project, external_id, even_deleted=True)
+        return defects.to_responses(session, project, [row])[0]
+
+    # Any write of defects also ends a plan that has passed, which may move many.
+    return context.change(store)
 
 
 @routes.get(f"{DEFECTS}/{{external_id}}")

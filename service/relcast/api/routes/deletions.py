@@ -27,8 +27,7 @@ def delete_connection(key: Key, connection: ConnectionName, context: Admin) -> N
 @routes.delete("/v1/projects/{key}/defects/{external_id}", status_code=204)
 def delete_defect(key: Key, external_id: ExternalId, context: Writer) -> None:
     """Stops counting a defect. Only a report newer than the deletion brings it back."""
-    with context.writing() as session:
-        defects.remove(session, projects.find(session, key, lock=True), external_id)
+    context.change(lambda session: defects.remove(session, projects.find(session, key, lock=True), external_id))
 
 
 @routes.delete("/v1/projects/{key}/releases/{name}/data", status_code=204)

@@ -18,7 +18,7 @@ from relcast.ingest.webhooks import is_genuine, read_delivery
 from relcast.schemas import defects as schemas
 from relcast.schemas.defects import Delivery, SecretRequest
 from relcast.schemas.reading import IdPrefix
-from relcast.services import large_changes, projects
+from relcast.services import deliveries, projects
 from relcast.store.projects import get_counting_rules, get_webhook_secret
 from relcast.trackers import TRACKERS
 
@@ -113,7 +113,7 @@ def _receive(
     if isinstance(issue, str):
         return Delivery(outcome="ignored", reason=issue)
     issue.add_prefix(prefix)
-    return large_changes.receive_delivery(service.database, key, issue, prefix)
+    return deliveries.receive_delivery(service.database, key, issue, prefix)
 
 
 routes.include_router(_deliveries)
