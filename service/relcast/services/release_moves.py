@@ -6,17 +6,18 @@ after it. Where they lead to no release, the creation date decides, and only wit
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
+from relcast.schemas.projects import ReleaseChange
 from relcast.services import placement
 from relcast.services.placement import IDS_IN_A_STATEMENT, Placer
 from relcast.store.defects import load_one_of_each_naming
-from relcast.store.name_index import BY_DATE_KEY, collect_keys
+from relcast.store.name_index import BY_DATE_KEY, collect_keys, make_release_keys
 from relcast.store.releases import load_overdue_releases, load_releases_by_keys
 from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow
 from relcast.trackers.issue import Issue
@@ -68,6 +69,12 @@ def following_releases(session: Session, project: ProjectRow, keys: set[int] | N
     # One query for each, since joined by OR they would be answered by reading the whole project.
     for condition in conditions:
         placement.place_again(session, project, condition)
+
+
+def following_change(session: Session, release: ReleaseRow, changes: ReleaseChange) -> AbstractContextManager[None]:
+    """Around these changes to one release, or with none its deletion. A new position concerns all the others."""
+    keys = collect_keys([release]) | make_release_keys(changes.name or release.name, changes.aliases or ())
+    return following_releases(session, release.project, keys if changes.position is None else None)
 
 
 def drop_overdue_plans(session: Session, project: ProjectRow) -> None:

@@ -5,6 +5,7 @@ from sqlalchemy.orm import Session
 from relcast.api.context import Admin, Writer
 from relcast.api.parameters import ConnectionName, ExternalId, InPhase, Key, Name, TrackerName
 from relcast.api.routing import router
+from relcast.schemas.projects import ReleaseChange
 from relcast.services import connections, defects, large_changes, projects, release_data, release_moves, releases
 
 routes = router("Deleting")
@@ -41,8 +42,8 @@ def delete_release(key: Key, name: Name, context: Writer) -> None:
     """Removes a release with its data, fits and plans. Its defects stay in the project, and are assigned again."""
 
     def remove(session: Session) -> None:
-        project = (release := releases.find(session, key, name, lock=True)).project
-        with release_moves.following_releases(session, project):
+        release = releases.find(session, key, name, lock=True)
+        with release_moves.following_change(session, release, ReleaseChange()):
             releases.remove(session, release)
 
     context.change(remove)

@@ -110,7 +110,7 @@ def change_release(
 
     def change(session: Session) -> Release:
         release = releases.find(session, key, name, lock=True)
-        with release_moves.following_releases(session, release.project):
+        with release_moves.following_change(session, release, changes):
             releases.change(session, release, changes)
         return releases.to_responses(session, [release])[0]
 
