@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import warnings
+from collections.abc import Iterable
 from functools import partial
 from importlib.resources import files
 from itertools import chain
@@ -121,6 +122,11 @@ def _to_pysrat(data: Failures) -> Any:
     return NHPPData.from_intervals(intervals=data.gaps, counts=0 * ends_with_failure, on_boundary=ends_with_failure)
 
 
+def _time_request(service: Running, data: dict[str, Any], models: Iterable[str]) -> tuple[float, Any]:
+    request = json.dumps({"data": data, "models": [{"model": model} for model in models], "include": []}).encode()
+    return timed(lambda: json.loads(service.send("POST", "/v1/analyses", request)), 9)
+
+
 def _hold_contests(service: Running, data: dict[str, Any]) -> dict[str, Contest]:
     """Time each model on one data set, and then all of them in one request."""
     from pysrat.nhpp import models
@@ -129,8 +135,7 @@ def _hold_contests(service: Running, data: dict[str, Any]) -> dict[str, Contest]
     for model, peer in PYSRAT.items():
         seconds, fitted = timed(partial(getattr(models, peer)().fit, _to_pysrat(failures)))
         contests[model] = (seconds, fitted.llf_, *timed(partial(_ours, failures, model), 5))
-    request = json.dumps({"data": data, "models": [{"model": model} for model in PYSRAT], "include": []}).encode()
-    seconds, answer = timed(lambda: json.loads(service.send("POST", "/v1/analyses", request)), 9)
+    seconds, answer = _time_request(service, data, PYSRAT)
     peer_seconds, peer_likelihood, *_ = np.sum(list(contests.values()), axis=0)
     likelihood = sum(fit["criteria"]["log_likelihood"] for fit in answer["fits"])
     return contests | {OVER_HTTP: (peer_seconds, peer_likelihood, seconds, likelihood)}
@@ -146,10 +151,12 @@ def against_pysrat() -> None:
         results = {name: [_hold_contests(service, data) for data in sets] for name, sets in groups.items()}
         on_musa = list(chain(*results.values()))
         results["Other counts"] = [_hold_contests(service, data) for data in _list_other_counts()]
+        bare = [_time_request(service, data, [])[0] for data in _list_other_counts()]
     print_table(NAMES, [make_row(model, [each[model] for each in on_musa]) for model in PYSRAT])
     print()
     rows = [make_row(name, [each[OVER_HTTP] for each in found]) for name, found in results.items()]
     print_table((OVER_HTTP, *NAMES[1:]), rows)
+    print(f"\nWith no model to fit, a request on the other counts takes {1000 * np.mean(bare):.2f} ms.")
 
 
 def against_surpyval() -> None:

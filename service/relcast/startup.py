@@ -1,8 +1,12 @@
-"""Starting quickly."""
+"""Starting quickly, and setting the garbage collector up for a long life."""
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+# New objects between the garbage collector's rounds. A full round stops every thread, for a quarter of a second while
+# 100,000 issues are in memory. At Python's usual 700, five of those came in a row as such a file was read.
+OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 
 @contextmanager
@@ -17,4 +21,5 @@ def importing_for_good() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
         gc.enable()
