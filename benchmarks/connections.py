@@ -96,7 +96,9 @@ def _measure_moves(writers: Writers, tracker: GitHub) -> dict[str, str]:
     figures |= writers.write_during("A worker follows that up", partial(wait_for_release, "3.1"))
     tracker.delete(*range(1, MOVED + 1))
     figures |= writers.write_during("A full sync deletes its issues", partial(sync, full=True))
-    return figures | {"Issues deleted": f"{service.call('GET', CONNECTION)['counts']['deleted']:,}"}
+    return figures | {
+        "Issues deleted, with those that only webhooks had": f"{service.call('GET', CONNECTION)['counts']['deleted']:,}"
+    }
 
 
 def large_moves() -> None:
