@@ -11,6 +11,7 @@ from relcast.ingest.formats.csv_export import write_csv
 from relcast.schemas.defects import Defect, DefectFilter
 from relcast.services import defect_updates, placement, releases
 from relcast.store.defects import select_defects
+from relcast.store.release_searches import find_release_names
 from relcast.store.releases import get_release_names
 from relcast.store.tables import DefectRow, ProjectRow, now
 from relcast.trackers.issue import Issue
@@ -58,7 +59,7 @@ def remove(session: Session, project: ProjectRow, external_id: str) -> None:
 
 
 def to_responses(session: Session, project: ProjectRow, rows: Sequence[DefectRow]) -> list[Defect]:
-    names = get_release_names(session, project, {row.release_id for row in rows})
+    names = find_release_names(session, (row.release_id for row in rows))
     reasons = _explain_placements(session, project, rows)
     return [
         Defect(

@@ -16,12 +16,8 @@ from relcast.store import defect_sets, refits
 from relcast.store.database import digest
 from relcast.store.defects import UNCOUNTED_NAMING
 from relcast.store.name_index import BY_DATE_KEY, file_namings, make_search_keys
-from relcast.store.releases import (
-    find_releases_with_own_data,
-    load_current_releases,
-    load_releases,
-    load_releases_by_keys,
-)
+from relcast.store.release_searches import find_releases_with_own_data, load_current_releases, load_releases_by_keys
+from relcast.store.releases import load_releases
 from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow
 from relcast.text import about_defects
 from relcast.trackers.counting import DefectClassifier

@@ -21,7 +21,8 @@ from relcast.services import placement, projects, release_moves
 from relcast.store import refits
 from relcast.store.database import digest
 from relcast.store.defects import find_newest_defect
-from relcast.store.releases import count_release_defects, find_releases_with_own_data
+from relcast.store.release_searches import find_releases_with_own_data
+from relcast.store.releases import count_release_defects
 from relcast.store.tables import DataRow, DefectRow, EffortRow, ProjectRow, ReleaseRow, now
 
 

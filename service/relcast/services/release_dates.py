@@ -14,7 +14,8 @@ from sqlalchemy.orm import Session
 from relcast.errors import InputError
 from relcast.services.placement import Placer
 from relcast.store.name_index import collect_keys, make_search_keys
-from relcast.store.releases import load_releases_by_keys, load_versions
+from relcast.store.release_searches import load_releases_by_keys
+from relcast.store.releases import load_versions
 from relcast.store.tables import ProjectRow, ReleaseRow, VersionRow, VersionSource, now
 from relcast.text import about_defects
 from relcast.text.formatting import format_first

@@ -18,7 +18,7 @@ from relcast.services import placement
 from relcast.services.placement import IDS_IN_A_STATEMENT, Placer
 from relcast.store.defects import load_one_of_each_naming
 from relcast.store.name_index import BY_DATE_KEY, collect_keys, make_release_keys
-from relcast.store.releases import load_overdue_releases, load_releases_by_keys
+from relcast.store.release_searches import load_overdue_releases, load_releases_by_keys
 from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow
 from relcast.trackers.issue import Issue
 

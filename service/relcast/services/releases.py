@@ -10,13 +10,8 @@ from relcast.errors import ConflictError, InputError, NotFoundError
 from relcast.schemas.projects import MOST_RELEASES, NewRelease, Release, ReleaseChange
 from relcast.schemas.readiness import Targets
 from relcast.services import projects
-from relcast.store.releases import (
-    choose_id,
-    count_release_defects,
-    find_releases_with_own_data,
-    get_release,
-    load_releases,
-)
+from relcast.store.release_searches import find_releases_with_own_data
+from relcast.store.releases import choose_id, count_release_defects, get_release, load_releases
 from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow
 
 _DATES = ("started_at", "released_at", "retired_at")

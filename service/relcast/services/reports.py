@@ -20,7 +20,8 @@ from relcast.services.release_ranking import MOST_IN_TEST, MOST_LATELY_SHIPPED, 
 from relcast.store.database import fetch_page
 from relcast.store.defects import count_unassigned
 from relcast.store.projects import select_projects
-from relcast.store.releases import find_releases_with_own_data, load_releases
+from relcast.store.release_searches import find_releases_with_own_data
+from relcast.store.releases import load_releases
 from relcast.store.tables import ProjectRow, ReleaseRow, ResultRow, now
 
 PROJECTS_ON_A_PAGE = 100

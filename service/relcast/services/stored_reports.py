@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from sqlalchemy import select
+from sqlalchemy import Text, bindparam, select
 from sqlalchemy.orm import Session
 
 from relcast.services import placement
@@ -13,6 +13,10 @@ from relcast.trackers.issue import Issue
 
 # Within both databases' limits on parameters, and keeps a large import's memory flat.
 BATCH = 1_000
+# Built once, since that takes longer than running them for a webhook.
+_IDS = select(DefectRow.id, DefectRow.external_id, DefectRow.tracker_id).where(DefectRow.set_id == bindparam("set"))
+_NAMES = bindparam("names", expanding=True, type_=Text)
+_IDS_BY_NAME = _IDS.where(DefectRow.external_id.in_(_NAMES)).union(_IDS.where(DefectRow.tracker_id.in_(_NAMES)))
 
 
 def pair_with_stored(
@@ -31,14 +35,9 @@ def pair_with_stored(
 
 def _find_row_ids(session: Session, project: ProjectRow, reports: Sequence[Issue]) -> dict[str, int]:
     """By external id, and by the tracker's own number. For many reports, one pass over the project is quickest."""
-    query = select(DefectRow.id, DefectRow.external_id, DefectRow.tracker_id).where(
-        DefectRow.set_id == project.defect_set_id
-    )
     if len(reports) <= defect_sets.MOST_AT_ONCE:
         names = [name for report in reports for name in (report.external_id, report.tracker_id) if name]
-        rows = session.execute(
-            query.where(DefectRow.external_id.in_(names)).union(query.where(DefectRow.tracker_id.in_(names)))
-        ).all()
+        rows = session.execute(_IDS_BY_NAME, {"set": project.defect_set_id, "names": names}).all()
     else:
-        rows = session.connection().execute(query).all()
+        rows = session.connection().execute(_IDS, {"set": project.defect_set_id}).all()
     return {number: row_id for row_id, _, number in rows if number} | {name: row_id for row_id, name, _ in rows}

@@ -13,7 +13,8 @@ from sqlalchemy.orm import Session
 from relcast.schemas.projects import NewRelease
 from relcast.services import release_making, releases
 from relcast.services.placement import Placer
-from relcast.store.releases import find_releases_with_own_data, load_releases
+from relcast.store.release_searches import find_releases_with_own_data
+from relcast.store.releases import load_releases
 from relcast.store.tables import EffortRow, JobRow, ProjectRow, ReleaseRow, ResultRow
 from relcast.trackers.issue import Issue
 from relcast.trackers.versions import fold_to_line, opens_line, parse_version_name, version_sort_key

@@ -25,7 +25,7 @@ from relcast.store import defect_sets, releases
 from relcast.store.database import Database, is_sqlite
 from relcast.store.giving_way import giving_way
 from relcast.store.project_copy import ProjectCopy, write_defects, write_namings
-from relcast.store.project_turns import writing_beside_draft, writing_project
+from relcast.store.project_turns import find_draft, writing_beside_draft, writing_project
 from relcast.store.projects import find_project
 from relcast.store.tables import DraftDeliveryRow, DraftRow, ProjectRow, now
 
@@ -41,7 +41,7 @@ Check = Callable[[Session], object]
 
 def note_delivery(session: Session, project: ProjectRow, id_prefix: str, issue: str) -> None:
     """For the project's draft, if it has one. The caller has locked the project."""
-    if set_id := session.scalar(select(DraftRow.set_id).where(DraftRow.project_id == project.id)):
+    if set_id := find_draft(session, project.key):
         session.add(DraftDeliveryRow(set_id=set_id, id_prefix=id_prefix, issue=issue))
         if is_sqlite(session):
             # An earlier delivery may have made a release that the draft has copied, and this one may delete it.

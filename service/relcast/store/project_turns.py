@@ -9,19 +9,24 @@ from sqlalchemy.orm import Session
 
 from relcast.errors import BusyError
 from relcast.store.database import Database
+from relcast.store.projects import IS_NAMED
 from relcast.store.tables import DeferredDeliveryRow, DraftRow, ProjectRow, now
 
 # Longer than the largest import takes.
 LONGEST_WAIT_SECONDS = 120
 POLL_SECONDS = 0.1
 _HAS_DEFERRED = exists().where(DeferredDeliveryRow.project_id == ProjectRow.id)
+# Every write runs these, and building a statement takes longer than running it.
+_LOCK = select(ProjectRow.id).where(IS_NAMED).with_for_update(key_share=True)
+_DRAFT = select(DraftRow.set_id).join(ProjectRow).where(IS_NAMED)
+_ANY_DEFERRED = select(ProjectRow.id).where(IS_NAMED, _HAS_DEFERRED)
 
 
 @contextmanager
 def writing_beside_draft(database: Database, key: str) -> Iterator[Session]:
     """With the project locked, if there is one. Only for a draft itself, and for writes that it will repeat."""
     with database.writing(line=key) as session:
-        session.execute(select(ProjectRow.id).where(ProjectRow.key == key).with_for_update(key_share=True))
+        session.execute(_LOCK, {"key": key})
         yield session
 
 
@@ -40,9 +45,14 @@ def writing_project(database: Database, key: str) -> Iterator[Session]:
             time.sleep(POLL_SECONDS)
 
 
+def find_draft(session: Session, key: str) -> int | None:
+    """Give the id of its set, by which it is known."""
+    return session.scalar(_DRAFT, {"key": key})
+
+
 def has_draft(session: Session, key: str) -> bool:
     """The caller has locked the project. A draft that has expired is dropped, after which it cannot be published."""
-    set_id = session.scalar(select(DraftRow.set_id).join(ProjectRow).where(ProjectRow.key == key))
+    set_id = find_draft(session, key)
     if set_id is None:
         return False
     dropping = delete(DraftRow).where(DraftRow.set_id == set_id, DraftRow.expires_at <= now())
@@ -50,7 +60,7 @@ def has_draft(session: Session, key: str) -> bool:
 
 
 def has_deferred_deliveries(session: Session, key: str) -> bool:
-    return bool(session.scalar(select(_HAS_DEFERRED).where(ProjectRow.key == key).select_from(ProjectRow)))
+    return bool(session.scalar(_ANY_DEFERRED, {"key": key}))
 
 
 def list_projects_awaiting_draft(session: Session) -> Sequence[str]:

@@ -1,10 +1,10 @@
 """Queries on releases."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import Select, exists, func, or_, select
+from sqlalchemy import Select, exists, func, select
 from sqlalchemy.orm import Session
 
 from relcast.store.database import MOST_SOUGHT, is_sqlite
@@ -15,10 +15,8 @@ from relcast.store.tables import (
     DefectRow,
     DraftRow,
     ProjectRow,
-    ReleaseKeyRow,
     ReleaseRow,
     VersionRow,
-    now,
 )
 
 _ID_SOURCE = "source of release ids"
@@ -70,35 +68,6 @@ def load_outlines(session: Session, project: ProjectRow) -> list[ReleaseOutline]
     return list(map(ReleaseOutline._make, session.execute(query)))
 
 
-def load_releases_by_keys(session: Session, project: ProjectRow, keys: Collection[int]) -> list[ReleaseRow]:
-    """Give those that the index of names has under these keys, and perhaps others, in their order."""
-    if len(keys) > MOST_SOUGHT:
-        return load_releases(session, project)
-    filed = select(ReleaseKeyRow.release_id).where(ReleaseKeyRow.project_id == project.id, ReleaseKeyRow.key.in_(keys))
-    return list(session.scalars(select(ReleaseRow).where(ReleaseRow.id.in_(filed)).order_by(ReleaseRow.position)))
-
-
-def load_current_releases(session: Session, project: ProjectRow, start: datetime, end: datetime) -> list[ReleaseRow]:
-    """Give those that may have been in test, or the newest in the field, at some moment from `start` to `end`."""
-    is_tracked = (ReleaseRow.project_id == project.id, ~exists().where(DataRow.release_id == ReleaseRow.id))
-    lives_throughout = (
-        ReleaseRow.started_at <= start,
-        ReleaseRow.retired_at.is_(None) | (ReleaseRow.retired_at >= end),
-    )
-    newest_start = session.scalar(select(func.max(ReleaseRow.started_at)).where(*is_tracked, *lives_throughout))
-    query = select_releases(project).where(ReleaseRow.started_at <= end)
-    if newest_start:
-        is_in_test = or_(ReleaseRow.released_at.is_(None), ReleaseRow.released_at >= start)
-        query = query.where(is_in_test | (ReleaseRow.started_at >= newest_start))
-    return list(session.scalars(query))
-
-
-def load_overdue_releases(session: Session, project: ProjectRow) -> list[ReleaseRow]:
-    """Give those whose date is only a tracker's plan, and has passed."""
-    is_overdue = (ReleaseRow.date_source == "plan", ReleaseRow.released_at <= now())
-    return list(session.scalars(select_releases(project).where(*is_overdue)))
-
-
 def get_release(session: Session, project: ProjectRow, name: str) -> ReleaseRow | None:
     return session.scalar(select_releases(project).where(ReleaseRow.name == name))
 
@@ -114,18 +83,10 @@ def count_release_defects(session: Session, releases: Sequence[ReleaseRow]) -> d
     return dict(iter(session.execute(query.group_by(DefectRow.release_id))))
 
 
-def find_releases_with_own_data(session: Session, releases: Iterable[ReleaseRow]) -> set[int]:
-    """Give the ids of those among them that take their data directly."""
-    ids = [release.id for release in releases]
-    return set(session.scalars(select(DataRow.release_id).where(DataRow.release_id.in_(ids)))) if ids else set()
-
-
-def get_release_names(
-    session: Session, project: ProjectRow, ids: Collection[int | None] | None = None
-) -> dict[int | None, str]:
-    """Of the releases with these ids, or of all."""
-    query = select(ReleaseRow.id, ReleaseRow.name).where(ReleaseRow.project_id == project.id)
-    return dict(iter(session.execute(query if ids is None else query.where(ReleaseRow.id.in_(ids)))))
+def get_release_names(session: Session, project: ProjectRow) -> dict[int | None, str]:
+    return dict(
+        iter(session.execute(select(ReleaseRow.id, ReleaseRow.name).where(ReleaseRow.project_id == project.id)))
+    )
 
 
 def load_versions(session: Session, project: ProjectRow, keys: set[int] | None = None) -> list[VersionRow]:
