@@ -19,7 +19,7 @@ from relcast.services import (
     version_names,
     version_renames,
 )
-from relcast.store import defect_sets, drafts
+from relcast.store import defect_sets, drafts, refits
 from relcast.store.project_copy import ProjectCopy
 from relcast.store.releases import load_releases
 from relcast.store.tables import DefectRow, DeferredDeliveryRow
@@ -157,6 +157,52 @@ def test_finishing_a_delivery_does_not_vouch_for_the_time_since_it_came(store):
     moment = read_moment()
     large_changes.finish_all_deferred(store)
     assert (read_moment(), list_releases(store, key)[0][0]) == (moment, "2.0")
+
+
+def test_an_issue_that_was_deleted_and_came_back_within_the_queue_stays(store):
+    key = make_named(store)
+    for issue in (report("new", "2.0", 30), replace(report(3, "2.0", 31), deleted=True), report(3, "2.0", 32)):
+        deliveries.receive_delivery(store, key, issue, "")
+    large_changes.finish_all_deferred(store)
+    assert list_releases(store, key) == [("2.0", MANY + 2)]
+
+
+@pytest.mark.parametrize(("late_renames", "under_the_lock"), [(1, 0), (drafts.MOST_TRIES_TO_END, 1)])
+def test_a_large_rename_at_the_end_of_a_draft_is_made_under_the_lock_only_if_they_never_stop(
+    store, monkeypatch, late_renames, under_the_lock
+):
+    def catch_up_and_rename(draft):
+        catch_up(draft)
+        seen.append(draft)
+        if len(seen) <= late_renames:
+            deliveries.receive_delivery(store, key, report(f"late-{len(seen)}", f"3.{len(seen)}", 30 + len(seen)), "")
+
+    def note_lock(*arguments):
+        warnings = apply_renames(*arguments)
+        is_locked.append(bool(seen and seen[-1]._publishing))
+        return warnings
+
+    key, seen, is_locked = make_named(store), [], []
+    catch_up, apply_renames = drafts._Draft._catch_up, version_renames.apply_renames
+    deliveries.receive_delivery(store, key, report("new", "2.0", 30), "")
+    monkeypatch.setattr(drafts._Draft, "_catch_up", catch_up_and_rename)
+    monkeypatch.setattr(version_renames, "apply_renames", note_lock)
+    large_changes.finish_all_deferred(store)
+    assert (len(is_locked), sum(is_locked)) == (1 + late_renames, under_the_lock)
+    assert (list_releases(store, key), count_deferred(store)) == ([(f"3.{late_renames}", MANY + 2 + late_renames)], 0)
+
+
+def test_a_refit_waits_for_deferred_deliveries(store):
+    def is_due():
+        with store.reading() as session:
+            return key in [each[0] for each in refits.find_due(session, 0)]
+
+    key = make_project(store, [report(number, "1.0", 20) for number in range(MANY)], auto_refit=True)
+    for number, title in enumerate(["1.0", "2.0"]):
+        deliveries.receive_delivery(store, key, report(title, title, 30 + number), "")
+    assert not is_due()
+    large_changes.finish_all_deferred(store)
+    assert is_due()
 
 
 def test_writers_that_all_find_deliveries_deferred_make_one_draft(store, monkeypatch):

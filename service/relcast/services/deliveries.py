@@ -85,22 +85,28 @@ def finish_deferred(copy: Session, key: str) -> None:
 
 
 def _store_again(copy: Session, project: ProjectRow, delivery: DraftDeliveryRow | DeferredDeliveryRow) -> None:
+    issue = _ISSUE.validate_json(delivery.issue)
+    # The copy has a deferred deletion already. Stored twice, it would outlast a later report that undid it.
+    is_stored = issue.deleted and isinstance(delivery, DeferredDeliveryRow)
     try:
         with copy.begin_nested():
-            _store_in_full(copy, project, _ISSUE.validate_json(delivery.issue), delivery.id_prefix)
-    except (BusyError, OperationalError, PoolTimeoutError):
+            _store_in_full(copy, project, replace(issue), delivery.id_prefix, is_stored=is_stored)
+    except (BusyError, OperationalError, PoolTimeoutError, TooManyDefectsError):
         raise
     except Exception as error:
         # It was acknowledged, and must not fail every draft of its project for ever. A later report asks again.
         logs.event("only the issue of a deferred webhook was stored", logging.ERROR, error, project=project.key)
-        _store_alone(copy, project, _ISSUE.validate_json(delivery.issue), delivery.id_prefix)
+        if not is_stored:
+            _store_alone(copy, project, issue, delivery.id_prefix)
 
 
-def _store_in_full(session: Session, project: ProjectRow, issue: Issue, id_prefix: str) -> Changes:
+def _store_in_full(
+    session: Session, project: ProjectRow, issue: Issue, id_prefix: str, *, is_stored: bool = False
+) -> Changes:
     """A tracker pauses a webhook that is refused, so an issue with nowhere to go is stored unassigned."""
     completeness.note_feed(project, id_prefix)
     version_names.follow_names(session, project, id_prefix, _WEBHOOK, issues=[issue])
-    return defect_updates.upsert(session, project, [issue], _WEBHOOK, refuse=False)
+    return defect_updates.upsert(session, project, [] if is_stored else [issue], _WEBHOOK, refuse=False)
 
 
 def _store_alone(session: Session, project: ProjectRow, issue: Issue, id_prefix: str) -> Changes:

@@ -1,6 +1,7 @@
 """Changes that may touch any number of a project's defects, in their order with the deliveries that were deferred."""
 
 import logging
+import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from typing import TypeVar
@@ -14,7 +15,13 @@ from relcast.store.database import Database
 from relcast.store.defect_sets import TooManyDefectsError, limiting_defects
 from relcast.store.giving_way import giving_way
 from relcast.store.project_copy import ProjectCopy
-from relcast.store.project_turns import has_deferred_deliveries, list_projects_awaiting_draft, writing_project
+from relcast.store.project_turns import (
+    LONGEST_WAIT_SECONDS,
+    has_deferred_deliveries,
+    list_projects_awaiting_draft,
+    refuse_as_busy,
+    writing_project,
+)
 
 Result = TypeVar("Result")
 
@@ -26,12 +33,14 @@ class _NothingDeferredError(Exception):
 @contextmanager
 def writing_in_order(database: Database, key: str) -> Iterator[Session]:
     """With the project locked, once every delivery that came before has been stored in full."""
-    while True:
+    deadline = time.monotonic() + LONGEST_WAIT_SECONDS
+    while time.monotonic() < deadline:
         with writing_project(database, key) as session:
             if not has_deferred_deliveries(session, key):
                 yield session
                 return
         _finish_deferred(database, key)
+    raise refuse_as_busy(key)
 
 
 def make_change(
@@ -76,6 +85,7 @@ def try_change(database: Database, key: str, change: Callable[[Session], Result]
     with closing(ProjectCopy()) as copy, giving_way(copy.session, database):
         with database.reading() as snapshot:
             copy.fill(snapshot, projects.find(snapshot, key))
+        deliveries.finish_deferred(copy.session, key)
         return change(copy.session)
 
 

@@ -34,7 +34,9 @@ LEASE = timedelta(seconds=10)
 RENEWALS_IN_A_LEASE = 10
 # Once a round has had no more deliveries than this, few enough will come before the lock is taken.
 FEW_DELIVERIES = 3
+MOST_TRIES_TO_END = 4
 
+# It stores a delivery in the copy wholly, or raises and leaves the copy as it was.
 Repeat = Callable[[Session, DraftDeliveryRow], None]
 Check = Callable[[Session], object]
 
@@ -136,12 +138,24 @@ class _Draft:
         if self._copy.count_changed_defects() <= defect_sets.MOST_AT_ONCE and self._publish_in_place():
             return
         self._fill_set()
-        self._catch_up()
+        for tries_left in reversed(range(MOST_TRIES_TO_END)):
+            self._catch_up()
+            if self._try_to_end(at_any_cost=not tries_left):
+                return
+
+    def _try_to_end(self, *, at_any_cost: bool) -> bool:
+        """It gives up if one of the last deliveries is a large change itself, which must be repeated with no lock."""
         with self._locking() as session:
-            self._repeat_deliveries(self._load_new_deliveries(session))
+            try:
+                with contextlib.nullcontext() if at_any_cost else defect_sets.limiting_defects(self._copy.session):
+                    self._repeat_deliveries(self._load_new_deliveries(session))
+            except defect_sets.TooManyDefectsError:
+                # The transaction still commits, since it may have reserved ids for the deliveries before that one.
+                return False
             while self._copy.count_changed_defects():
                 self._copy.write_changed_defects(session, self._set_id)
             self._end(session, self._set_id)
+            return True
 
     def _publish_in_place(self) -> bool:
         """A scheduled export changes few defects. That needs no new set, unless a webhook has changed the old one."""

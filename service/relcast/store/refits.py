@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from relcast.schemas.base import Phase
 from relcast.store.database import insert_into
-from relcast.store.tables import DraftRow, ProjectRow, RefitRow, ReleaseRow, now
+from relcast.store.tables import DeferredDeliveryRow, DraftRow, ProjectRow, RefitRow, ReleaseRow, now
 
 # Changes that never pause still get a refit after so many delays.
 LONGEST_WAIT_IN_DELAYS = 30
@@ -29,14 +29,15 @@ def note_changes(session: Session, project: ProjectRow, changed: Iterable[tuple[
 
 
 def find_due(session: Session, delay_seconds: float) -> Sequence[tuple[str, int, Phase]]:
-    """Each project's key, release id and phase, the longest waiting first. A project with a draft has none."""
+    """Each project's key, release id and phase, the longest waiting first. A project that is changing has none."""
     delay = timedelta(seconds=delay_seconds)
     waited = (RefitRow.last_change <= now() - delay) | (RefitRow.first_change <= now() - LONGEST_WAIT_IN_DELAYS * delay)
     has_draft = exists().where(DraftRow.project_id == ProjectRow.id)
+    has_deferred = exists().where(DeferredDeliveryRow.project_id == ProjectRow.id)
     query = (
         select(ProjectRow.key, RefitRow.release_id, RefitRow.phase)
         .select_from(RefitRow)
         .join(ReleaseRow)
         .join(ProjectRow)
     )
-    return session.execute(query.where(waited, ~has_draft).order_by(RefitRow.first_change)).all()
+    return session.execute(query.where(waited, ~has_draft, ~has_deferred).order_by(RefitRow.first_change)).all()
