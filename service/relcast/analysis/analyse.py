@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
-from pydantic import TypeAdapter
 
 from relcast.analysis.data_checks import describe_falling_effort, has_grown, warn_of_failing_syncs, warn_of_old_data
 from relcast.analysis.failure_data import count_without_severity, filter_severities
@@ -55,8 +54,6 @@ from relcast.schemas.warranty import Warranty
 from relcast.text import about_data, about_models
 
 MOST_TREND_POINTS = 100
-# It makes a list of them in a third of the time that making each would take.
-_TREND_POINTS = TypeAdapter(list[TrendPoint])
 Part = TypeVar("Part", responses.Fit, responses.LayerFit, responses.CovariateSubset)
 
 
@@ -214,9 +211,7 @@ def _test_trend(data: Failures, *, is_supported: bool) -> Trend:
         recent_laplace=recent.factor,
         recent_verdict=recent.verdict,
         has_grown=is_supported or has_grown(data),
-        series=_TREND_POINTS.validate_python(
-            [{"time": time, "laplace": value} for time, value in thin_rows(series, MOST_TREND_POINTS).tolist()]
-        ),
+        series=[TrendPoint(time=time, laplace=value) for time, value in thin_rows(series, MOST_TREND_POINTS).tolist()],
     )
 
 

@@ -51,18 +51,21 @@ def upsert(
 ) -> Changes:
     """`refuse` raises for an issue that cannot go where it says; a webhook's is stored unassigned instead."""
     defect_sets.check_count(session, len(issues))
-    changes = Changes()
+    created = []
     if create_releases and (missing := release_making.find_missing(session, project, issues)):
         with release_moves.following_releases(session, project):
-            changes.releases_created = release_making.create_missing(session, project, missing)
+            created = release_making.create_missing(session, project, missing)
     release_moves.drop_overdue_plans(session, project)
-    return store_reports(session, project, issues, origin, changes, refuse=refuse)
+    changes = store_reports(session, project, issues, origin, refuse=refuse)
+    changes.releases_created = created
+    return changes
 
 
 def store_reports(
-    session: Session, project: ProjectRow, issues: Sequence[Issue], origin: Origin, changes: Changes, *, refuse: bool
+    session: Session, project: ProjectRow, issues: Sequence[Issue], origin: Origin, *, refuse: bool
 ) -> Changes:
-    """Store these issues and touch no other. `changes` is added to, and given back."""
+    """Store these issues and touch no other."""
+    changes = Changes()
     for pairs in pair_with_stored(session, project, issues):
         _store_batch(session, project, pairs, changes, origin, refuse=refuse)
     return changes

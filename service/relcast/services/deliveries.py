@@ -113,4 +113,4 @@ def _store_alone(session: Session, project: ProjectRow, issue: Issue, id_prefix:
     """Touch no other defect. The issue gets its versions' stored names, so that it counts with their other defects."""
     completeness.note_feed(project, id_prefix)
     version_names.give_stored_names(session, project, id_prefix, [issue])
-    return defect_updates.store_reports(session, project, [issue], _WEBHOOK, Changes(), refuse=False)
+    return defect_updates.store_reports(session, project, [issue], _WEBHOOK, refuse=False)

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from relcast.schemas.base import Phase, Severity
 from relcast.services import projects
 from relcast.store import defect_sets, refits
-from relcast.store.database import digest
+from relcast.store.database import digest_to_number
 from relcast.store.defects import UNCOUNTED_NAMING
 from relcast.store.name_index import BY_DATE_KEY, file_namings, make_search_keys
 from relcast.store.release_searches import find_releases_with_own_data, load_current_releases, load_releases_by_keys
@@ -73,6 +73,11 @@ class Placer:
         self._lines = {_make_line_key(each.name): each for each in reversed(ordered) if opens_line(each.name)}
         # Each naming that it has given, with its keys for the index of names.
         self.namings: dict[int, set[int]] = {}
+
+    @classmethod
+    def for_keys(cls, session: Session, project: ProjectRow, keys: set[int] | None) -> "Placer":
+        """One that knows the releases which the index of names has under these keys, or with None, all."""
+        return cls(session, project, None if keys is None else load_releases_by_keys(session, project, keys))
 
     @classmethod
     def for_issues(cls, session: Session, project: ProjectRow, issues: Sequence[Issue]) -> "Placer":
@@ -170,7 +175,7 @@ class Placer:
 @lru_cache(maxsize=4096)
 def _hash_names(*names: str) -> int:
     """A number of fixed size, since an index cannot hold a long list of versions."""
-    return UNCOUNTED_NAMING + 1 + int(digest(*names)[:15], 16)
+    return UNCOUNTED_NAMING + 1 + digest_to_number(*names)
 
 
 def make_issue_keys(issues: Iterable[Issue]) -> set[int]:

@@ -66,7 +66,7 @@ def apply_dates(
     """
     if not (versions := load_versions(session, project, keys)):
         return []
-    placer = Placer(session, project, None if keys is None else _load_releases_of(session, project, versions))
+    placer = Placer.for_keys(session, project, None if keys is None else _make_version_keys(versions))
     grouped = defaultdict(list)
     for version in versions:
         if (release := find_dated_release(placer, version.name)) and (keys is None or collect_keys([release]) <= keys):
@@ -88,12 +88,11 @@ def apply_dates(
 
 def find_rivals(session: Session, project: ProjectRow, keys: set[int]) -> list[ReleaseRow]:
     """Find the releases that may lose a version, and so their dates, to a new release with these keys."""
-    versions = load_versions(session, project, keys)
-    return _load_releases_of(session, project, versions) if versions else []
+    return load_releases_by_keys(session, project, _make_version_keys(load_versions(session, project, keys)))
 
 
-def _load_releases_of(session: Session, project: ProjectRow, versions: Sequence[VersionRow]) -> list[ReleaseRow]:
-    return load_releases_by_keys(session, project, make_search_keys(version.name for version in versions))
+def _make_version_keys(versions: Sequence[VersionRow]) -> set[int]:
+    return make_search_keys(version.name for version in versions)
 
 
 def find_dated_release(placer: Placer, name: str) -> ReleaseRow | None:

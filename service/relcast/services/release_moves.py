@@ -18,7 +18,7 @@ from relcast.services import placement
 from relcast.services.placement import IDS_IN_A_STATEMENT, Placer
 from relcast.store.defects import load_one_of_each_naming
 from relcast.store.name_index import BY_DATE_KEY, collect_keys, make_release_keys
-from relcast.store.release_searches import load_overdue_releases, load_releases_by_keys
+from relcast.store.release_searches import load_overdue_releases
 from relcast.store.tables import DefectRow, ProjectRow, ReleaseRow
 from relcast.trackers.issue import Issue
 
@@ -56,10 +56,10 @@ def following_releases(session: Session, project: ProjectRow, keys: set[int] | N
     """
     samples = _load_samples(session, project, keys)
     wanted = None if keys is None else keys | placement.make_issue_keys(samples.values())
-    routes_before, lives_before = _survey(_make_placer(session, project, wanted), samples)
+    routes_before, lives_before = _survey(Placer.for_keys(session, project, wanted), samples)
     yield
     session.flush()
-    routes, lives = _survey(_make_placer(session, project, wanted), samples)
+    routes, lives = _survey(Placer.for_keys(session, project, wanted), samples)
 
     rerouted = {naming for naming, route in routes.items() if route != routes_before[naming]}
     conditions = [DefectRow.naming.is_(None), *_has_naming(rerouted)]
@@ -91,14 +91,10 @@ def _load_samples(
     return {naming: Issue(**each) for naming, each in load_one_of_each_naming(session, project, keys, among).items()}
 
 
-def _make_placer(session: Session, project: ProjectRow, keys: set[int] | None) -> Placer:
-    return Placer(session, project, None if keys is None else load_releases_by_keys(session, project, keys))
-
-
 def _find_dated(session: Session, project: ProjectRow, among: ColumnElement[bool]) -> set[int]:
     """Find the namings of these defects that lead to no release, so that their dates decide."""
     samples = _load_samples(session, project, {BY_DATE_KEY}, among)
-    routes, _ = _survey(_make_placer(session, project, placement.make_issue_keys(samples.values())), samples)
+    routes, _ = _survey(Placer.for_keys(session, project, placement.make_issue_keys(samples.values())), samples)
     return {naming for naming, route in routes.items() if route == _BY_DATE}
 
 

@@ -1,6 +1,6 @@
 """The names of a tracker's versions and milestones, followed by their ids so that a rename splits no release."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -34,7 +34,7 @@ def follow_names(
     ):
         return []
     seen, ambiguous = _collect_names(issues, versions)
-    rows = _load_names(session, project, feed, issues, seen)
+    rows = _load_names(session, project, feed, issues, versions)
     renames, new = [], {}
     for key, name in seen.items():
         seen_at = min(origin.read_at or issues[0].updated_at or issues[0].created_at, now())
@@ -61,17 +61,17 @@ def follow_names(
 
 def give_stored_names(session: Session, project: ProjectRow, feed: str, issues: Sequence[Issue]) -> None:
     """Put the stored names into the reports, even where those show a rename, so that they go with their versions."""
-    rows = _load_names(session, project, feed, issues, _collect_names(issues, ())[0])
+    rows = _load_names(session, project, feed, issues)
     _update_issues(
         issues, {key: row.name for key, row in rows.items()}, _list_former_names(session, list(rows.values()))
     )
 
 
 def _load_names(
-    session: Session, project: ProjectRow, feed: str, issues: Sequence[Issue], seen: Collection[str]
+    session: Session, project: ProjectRow, feed: str, issues: Sequence[Issue], versions: Sequence[Version] = ()
 ) -> dict[str, VersionNameRow]:
-    """By key: those that were seen or that the issues mention, and all that have been renamed."""
-    keys = {*seen, *(key for issue in issues for key in issue.version_keys or ())}
+    """By key: those that these issues and versions mention, and all that have been renamed."""
+    keys = {each.key for each in versions} | {key for issue in issues for key in issue.version_keys or ()}
     keys |= {make_key("milestone", each) for each in {issue.milestone_id for issue in issues}}
     query = select(VersionNameRow).where(VersionNameRow.project_id == project.id, VersionNameRow.feed == feed)
     if len(keys) <= MOST_SOUGHT:

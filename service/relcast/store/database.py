@@ -165,7 +165,7 @@ def insert_if_absent(session: Session, table: type[Base], **values: Any) -> bool
 def take_turns(session: Session, name: str) -> None:
     """Holds back other transactions that ask for this name. SQLite has only one writer at a time anyway."""
     if not is_sqlite(session):
-        session.execute(select(func.pg_advisory_xact_lock(int(digest(name)[:15], 16))))
+        session.execute(select(func.pg_advisory_xact_lock(digest_to_number(name))))
 
 
 def fetch_page(session: Session, query: Select[Row], limit: int, offset: int) -> tuple[Sequence[Row], int]:
@@ -178,3 +178,8 @@ def digest(*parts: str | bytes) -> str:
         hashlib.sha256(part.encode(errors="replace") if isinstance(part, str) else part).digest() for part in parts
     )
     return hashlib.sha256(b"".join(hashes)).hexdigest()
+
+
+def digest_to_number(*parts: str) -> int:
+    """Of 60 bits, so that it fits a BIGINT. Such numbers are stored, so this may not change."""
+    return int(digest(*parts)[:15], 16)

@@ -11,7 +11,7 @@ from functools import lru_cache
 from sqlalchemy import Connection, delete, event, insert, inspect
 from sqlalchemy.orm import Session
 
-from relcast.store.database import digest, insert_into
+from relcast.store.database import digest_to_number, insert_into
 from relcast.store.tables import NamingKeyRow, ProjectRow, ReleaseKeyRow, ReleaseRow
 from relcast.trackers.versions import fold_spelling, fold_to_line, opens_line
 
@@ -22,7 +22,7 @@ BY_DATE_KEY = -1
 @lru_cache(maxsize=4096)
 def _make_key(name: str) -> int:
     """A number of fixed size, since an index cannot hold a text of any length."""
-    return int(digest(fold_spelling(name))[:15], 16)
+    return digest_to_number(fold_spelling(name))
 
 
 def make_search_keys(names: Iterable[str | None]) -> set[int]:

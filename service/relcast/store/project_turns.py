@@ -15,11 +15,13 @@ from relcast.store.tables import DeferredDeliveryRow, DraftRow, ProjectRow, now
 # Longer than the largest import takes.
 LONGEST_WAIT_SECONDS = 120
 POLL_SECONDS = 0.1
-_HAS_DEFERRED = exists().where(DeferredDeliveryRow.project_id == ProjectRow.id)
+# Conditions on a project.
+HAS_DRAFT = exists().where(DraftRow.project_id == ProjectRow.id)
+HAS_DEFERRED = exists().where(DeferredDeliveryRow.project_id == ProjectRow.id)
 # Every write runs these, and building a statement takes longer than running it.
 _LOCK = select(ProjectRow.id).where(IS_NAMED).with_for_update(key_share=True)
 _DRAFT = select(DraftRow.set_id).join(ProjectRow).where(IS_NAMED)
-_ANY_DEFERRED = select(ProjectRow.id).where(IS_NAMED, _HAS_DEFERRED)
+_ANY_DEFERRED = select(ProjectRow.id).where(IS_NAMED, HAS_DEFERRED)
 
 
 @contextmanager
@@ -65,8 +67,7 @@ def has_deferred_deliveries(session: Session, key: str) -> bool:
 
 def list_projects_awaiting_draft(session: Session) -> Sequence[str]:
     """Give the keys of those that have deferred deliveries, and no draft that will take them up."""
-    is_drafting = exists().where(DraftRow.project_id == ProjectRow.id)
-    return session.scalars(select(ProjectRow.key).where(_HAS_DEFERRED, ~is_drafting)).all()
+    return session.scalars(select(ProjectRow.key).where(HAS_DEFERRED, ~HAS_DRAFT)).all()
 
 
 def refuse_as_busy(key: str) -> BusyError:

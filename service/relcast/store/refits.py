@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
-from sqlalchemy import exists, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from relcast.schemas.base import Phase
 from relcast.store.database import insert_into
-from relcast.store.tables import DeferredDeliveryRow, DraftRow, ProjectRow, RefitRow, ReleaseRow, now
+from relcast.store.project_turns import HAS_DEFERRED, HAS_DRAFT
+from relcast.store.tables import ProjectRow, RefitRow, ReleaseRow, now
 
 # Changes that never pause still get a refit after so many delays.
 LONGEST_WAIT_IN_DELAYS = 30
@@ -32,12 +33,10 @@ def find_due(session: Session, delay_seconds: float) -> Sequence[tuple[str, int,
     """Each project's key, release id and phase, the longest waiting first. A project that is changing has none."""
     delay = timedelta(seconds=delay_seconds)
     waited = (RefitRow.last_change <= now() - delay) | (RefitRow.first_change <= now() - LONGEST_WAIT_IN_DELAYS * delay)
-    has_draft = exists().where(DraftRow.project_id == ProjectRow.id)
-    has_deferred = exists().where(DeferredDeliveryRow.project_id == ProjectRow.id)
     query = (
         select(ProjectRow.key, RefitRow.release_id, RefitRow.phase)
         .select_from(RefitRow)
         .join(ReleaseRow)
         .join(ProjectRow)
     )
-    return session.execute(query.where(waited, ~has_draft, ~has_deferred).order_by(RefitRow.first_change)).all()
+    return session.execute(query.where(waited, ~HAS_DRAFT, ~HAS_DEFERRED).order_by(RefitRow.first_change)).all()

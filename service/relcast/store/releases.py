@@ -61,7 +61,7 @@ def load_releases(session: Session, project: ProjectRow) -> list[ReleaseRow]:
 
 
 def load_outlines(session: Session, project: ProjectRow) -> list[ReleaseOutline]:
-    """Give every release in order, in a quarter of the time that whole rows take."""
+    """Give every release in order, in under half the time that whole rows take."""
     columns = (getattr(ReleaseRow, name) for name in ReleaseOutline._fields[:-1])
     has_own_data = exists().where(DataRow.release_id == ReleaseRow.id)
     query = select_releases(project).with_only_columns(*columns, has_own_data)
