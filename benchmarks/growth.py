@@ -53,7 +53,6 @@ def _jira_export() -> bytes:
 def large_import() -> None:
     """a Jira export of 50,000 issues into an empty project, and again; memory is that of all the service's processes"""
     export = _jira_export()
-    form = b'--mark\r\nContent-Disposition: form-data; name="file"; filename="x"\r\n\r\n' + export + b"\r\n--mark--\r\n"
     rows = []
     for kind in DATABASES:
         with new_database(kind) as url, running(url) as service:
@@ -66,13 +65,7 @@ def large_import() -> None:
 
             sampler = threading.Thread(target=sample)
             sampler.start()
-            send = partial(
-                service.send,
-                "POST",
-                "/v1/projects/large/imports",
-                form,
-                {"Content-Type": "multipart/form-data; boundary=mark"},
-            )
+            send = partial(service.upload, "/v1/projects/large/imports", export)
             (first, answer), (second, _) = timed(send), timed(send)
             done.set()
             sampler.join()

@@ -1,6 +1,8 @@
 """What the benchmarks share: a service of their own, a light client, clocks and tables."""
 
 import contextlib
+import hashlib
+import hmac
 import http.client
 import json
 import os
@@ -63,6 +65,10 @@ class Running:
     def call(self, method: str, path: str, body: Any = None) -> Any:
         return json.loads(self.send(method, path, None if body is None else json.dumps(body).encode()))
 
+    def upload(self, path: str, content: bytes) -> bytes:
+        form = b'--mark\r\nContent-Disposition: form-data; name="file"; filename="x"\r\n\r\n%b\r\n--mark--\r\n'
+        return self.send("POST", path, form % content, {"Content-Type": "multipart/form-data; boundary=mark"})
+
     @property
     def family(self) -> list[psutil.Process]:
         return [self._process, *self._process.children(recursive=True)]
@@ -89,6 +95,12 @@ def running(url: str, *arguments: str, **settings: object) -> Iterator[Running]:
             yield Running(process)
         finally:
             process.terminate()
+
+
+def make_delivery(secret: str, issue: dict[str, Any]) -> tuple[bytes, dict[str, str]]:
+    """The body and the headers with which GitHub tells of a new issue."""
+    body = json.dumps({"action": "opened", "issue": issue}).encode()
+    return body, {"X-Hub-Signature-256": "sha256=" + hmac.new(secret.encode(), body, hashlib.sha256).hexdigest()}
 
 
 def timed(action: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:

@@ -31,10 +31,8 @@ def refuse_large_tables() -> None:
     with new_database() as url, running(url) as service:
 
         def send(content: bytes) -> None:
-            head = b'--mark\r\nContent-Disposition: form-data; name="file"; filename="x"\r\n\r\n'
-            kind = {"Content-Type": "multipart/form-data; boundary=mark"}
             try:
-                service.send("POST", "/v1/analyses/upload", head + content + b"\r\n--mark--\r\n", kind)
+                service.upload("/v1/analyses/upload", content)
             except RuntimeError as refusal:
                 if "has more than" not in str(refusal):
                     raise

@@ -1,16 +1,13 @@
 """The service when it is busy, and when it is not."""
 
 import contextlib
-import hashlib
-import hmac
-import json
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import DATABASES, Running, new_database, print_table, running, timed
+from benchmarks.harness import DATABASES, Running, make_delivery, new_database, print_table, running, timed
 from relcast import examples
 
 RELEASE = "/v1/projects/tandem/releases/4"
@@ -43,7 +40,7 @@ def _reads_beside_jobs(service: Running) -> tuple[str, float]:
 def _deliveries_a_second(service: Running) -> float:
     service.call("POST", "/v1/projects", {"key": "hooks"})
     service.call("POST", "/v1/projects/hooks/releases", {"name": "1", "started_at": "2025-01-01T00:00:00Z"})
-    secret = service.call("PUT", "/v1/projects/hooks/webhooks/github", {})["secret"].encode()
+    secret = service.call("PUT", "/v1/projects/hooks/webhooks/github", {})["secret"]
 
     def deliver(number: int) -> None:
         issue = {
@@ -52,9 +49,7 @@ def _deliveries_a_second(service: Running) -> float:
             "labels": [{"name": "bug"}],
             "body": "text " * 1_000,
         }
-        body = json.dumps({"action": "opened", "issue": issue}).encode()
-        signature = "sha256=" + hmac.new(secret, body, hashlib.sha256).hexdigest()
-        service.send("POST", "/v1/projects/hooks/webhooks/github", body, {"X-Hub-Signature-256": signature})
+        service.send("POST", "/v1/projects/hooks/webhooks/github", *make_delivery(secret, issue))
 
     with ThreadPoolExecutor(SENDERS) as senders:
         seconds = timed(lambda: list(senders.map(deliver, range(1, DELIVERIES + 1))))[0]

@@ -66,9 +66,7 @@ class _Project(Writers):
         self.deliver_webhook({"id": 1, "number": 1, "title": next(self._titles)})
 
     def import_export(self) -> None:
-        form = b'--mark\r\nContent-Disposition: form-data; name="file"; filename="x"\r\n\r\n%b\r\n--mark--\r\n'
-        headers = {"Content-Type": "multipart/form-data; boundary=mark"}
-        self.service.send("POST", f"{PROJECT}/imports", form % self._export, headers)
+        self.service.upload(f"{PROJECT}/imports", self._export)
 
     def change_rules(self) -> None:
         """It folds versions, takes out a tenth of the defects, and gives every one another layer."""

@@ -1,9 +1,6 @@
 """Small writes to the project `large` and to another, and how long they wait during a large change."""
 
-import hashlib
-import hmac
 import itertools
-import json
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,7 +8,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from benchmarks.harness import Running, timed
+from benchmarks.harness import Running, make_delivery, timed
 
 PROJECT = "/v1/projects/large"
 WRITES_A_SECOND = 5
@@ -24,7 +21,7 @@ class Writers:
         self.service, self._numbers = service, itertools.count(1)
         for key in ("large", "other"):
             service.call("POST", "/v1/projects", {"key": key})
-        self._secret = service.call("PUT", f"{PROJECT}/webhooks/github", {})["secret"].encode()
+        self._secret = service.call("PUT", f"{PROJECT}/webhooks/github", {})["secret"]
 
     def add_release(self) -> None:
         self.service.call("POST", f"{PROJECT}/releases", {"name": f"9.{next(self._numbers)}"})
@@ -38,9 +35,7 @@ class Writers:
             "labels": [{"name": "bug"}],
             "milestone": milestone or {"title": "1.0"},
         }
-        body = json.dumps({"action": "opened", "issue": issue}).encode()
-        signature = "sha256=" + hmac.new(self._secret, body, hashlib.sha256).hexdigest()
-        self.service.send("POST", f"{PROJECT}/webhooks/github", body, {"X-Hub-Signature-256": signature})
+        self.service.send("POST", f"{PROJECT}/webhooks/github", *make_delivery(self._secret, issue))
 
     def write_to_other_project(self) -> None:
         self.service.call("PATCH", "/v1/projects/other", {"name": f"Other {next(self._numbers)}"})

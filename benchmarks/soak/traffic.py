@@ -1,8 +1,6 @@
 """The load. Each write is sent until it is acknowledged, so afterwards each must be there exactly once."""
 
 import contextlib
-import hashlib
-import hmac
 import json
 import random
 import time
@@ -14,6 +12,7 @@ from typing import Any
 
 import httpx2
 
+from benchmarks.harness import make_delivery
 from benchmarks.soak.cluster import Cluster
 from relcast import examples
 from relcast.store.defect_sets import MOST_AT_ONCE
@@ -97,9 +96,8 @@ class Traffic:
         time.sleep(RENAMES_PAUSE_SECONDS)
 
     def _deliver(self, project: str, issue: dict[str, Any]) -> None:
-        body = json.dumps({"action": "opened", "issue": issue}).encode()
-        signature = "sha256=" + hmac.new(SECRET.encode(), body, hashlib.sha256).hexdigest()
-        self.call("POST", f"{project}/webhooks/github", {"X-Hub-Signature-256": signature}, content=body)
+        body, headers = make_delivery(SECRET, issue)
+        self.call("POST", f"{project}/webhooks/github", headers, content=body)
 
     def import_export(self) -> None:
         numbers = [next(self._numbers) for _ in range(5)]
